@@ -1,0 +1,174 @@
+//! The one error type of the crate.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A result whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// The class of an [`Error`], for callers that treat some failures differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The system refused a read or a write.
+    Io,
+    /// The reader of the output went away, as `head` does.
+    ClosedPipe,
+    /// A file's content is not what it should be.
+    Input,
+    /// A value is outside its legal range.
+    Parameter,
+    /// Sketches or databases were made with parameters that cannot be mixed.
+    Incompatible,
+    /// The file is not a kmerdb database.
+    NotADatabase,
+    /// A later version of kmerdb wrote the database.
+    NewerFormat,
+    /// The database fails a checksum or lacks a record.
+    Damaged,
+    /// The name belongs to a genome with another sequence.
+    NameTaken,
+    /// No genome or column has the name.
+    NotFound,
+    /// An input is past a stated limit.
+    Limit,
+}
+
+/// A failure: where it happened, its cause, and what to do about it.
+///
+/// ```
+/// let error = kmerdb::Database::open("missing.kmerdb").unwrap_err();
+/// assert_eq!(error.kind(), kmerdb::ErrorKind::Io);
+/// assert!(error.to_string().starts_with("missing.kmerdb: "));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    path: Option<PathBuf>,
+    line: Option<u64>,
+    record: Option<String>,
+}
+
+impl Error {
+    /// An error with a message that gives the cause and the remedy.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self(Box::new(Details { kind, message, path: None, line: None, record: None }))
+    }
+
+    /// Names the file at fault, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.0.path.get_or_insert_with(|| path.as_ref().to_owned());
+        self
+    }
+
+    /// The class of the failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file at fault, if there is one.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The line at fault, counted from 1, if it is known.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The ID of the sequence record at fault, if it is known.
+    pub fn record(&self) -> Option<&str> {
+        self.0.record.as_deref()
+    }
+
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    pub(crate) fn in_record(mut self, id: &str) -> Self {
+        if !id.is_empty() {
+            self.0.record.get_or_insert_with(|| id.to_owned());
+        }
+        self
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn parameter(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Parameter, message)
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    pub(crate) fn damaged(what: impl fmt::Display) -> Self {
+        let remedy = "restore a backup, or save the rest with `kmerdb check DB --salvage NEW`";
+        Self::new(ErrorKind::Damaged, format!("the database is damaged ({what}); {remedy}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = &self.0.path {
+            write!(f, "{}: ", path.display())?;
+        }
+        match (self.0.line, &self.0.record) {
+            (Some(line), Some(record)) => write!(f, "line {line}, record {record}: ")?,
+            (Some(line), None) => write!(f, "line {line}: ")?,
+            (None, Some(record)) => write!(f, "record {record}: ")?,
+            (None, None) => {}
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        use io::ErrorKind as Io;
+        let error = match error.downcast::<Self>() {
+            Ok(ours) => return ours,
+            Err(error) => error,
+        };
+        let remedy = match error.kind() {
+            Io::BrokenPipe => return Self::new(ErrorKind::ClosedPipe, "the output was closed"),
+            Io::NotFound | Io::NotADirectory | Io::IsADirectory => "check the path",
+            Io::PermissionDenied | Io::ReadOnlyFilesystem => "check the permissions",
+            Io::StorageFull | Io::QuotaExceeded | Io::FileTooLarge => {
+                "free some space, then run the same command again"
+            }
+            _ => "check the file and its disk, then try again",
+        };
+        Self::new(ErrorKind::Io, format!("{error}; {remedy}"))
+    }
+}
+
+/// Lets an error travel through a reader; `From<io::Error>` takes it out again.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}
+
+/// Adds the file to the error of a result.
+pub(crate) trait InFile<T> {
+    fn in_file(self, path: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> InFile<T> for std::result::Result<T, E> {
+    fn in_file(self, path: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|error| error.into().in_file(path))
+    }
+}

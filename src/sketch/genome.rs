@@ -1,0 +1,251 @@
+//! The record of one genome: a header and the pieces of its sketch, all read in place.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rkyv::{Archive, Deserialize, Serialize};
+
+use super::archive::{self, held_archive};
+use super::bits;
+use super::piece::HeldPiece;
+use super::{Parameters, Scaled};
+use crate::{Error, Result};
+
+/// Everything about a genome but its samples. `schema/format.md` defines each field.
+#[derive(Archive, Serialize, Deserialize, Debug, Default)]
+pub(crate) struct Header {
+    pub name: String,
+    pub description: String,
+    pub source: String,
+    pub stamp: u64,
+    pub metadata: Vec<Field>,
+    pub digest: u128,
+    pub reads: bool,
+    pub exact: bool,
+    pub scaled: u32,
+    pub pieces: u32,
+    pub letters: u64,
+    pub bases: u64,
+    pub gc: u64,
+    pub records: u64,
+    pub kmers: u64,
+    pub distinct: u64,
+    pub d1: u64,
+    pub hashes: u64,
+    pub histogram: Vec<u8>,
+    pub record_lengths: Vec<u8>,
+    pub runs: Vec<u8>,
+}
+
+#[derive(Archive, Serialize, Deserialize, Debug)]
+pub(crate) struct Field {
+    pub column: String,
+    pub value: String,
+}
+
+held_archive!(HeldHeader, HeaderRef, ArchivedHeader);
+
+/// What is known of a genome, apart from its sketch. Cloning it is cheap.
+///
+/// ```
+/// let genome = kmerdb::Sketcher::default().sketch("tiny", ["ACGTTGCATGTCGCATGATGCATGAGAGCT"])?;
+/// let summary = genome.summary();
+/// assert_eq!((summary.name(), summary.bases(), summary.kmers()), ("tiny", 30, 12));
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Summary {
+    header: Arc<HeldHeader>,
+    scaled: Scaled,
+}
+
+impl Summary {
+    pub(crate) fn hold(bytes: archive::Bytes) -> Result<Self> {
+        let header = HeldHeader::hold(bytes)?;
+        let scaled = Scaled::new(header.scaled.into())
+            .map_err(|_| Error::damaged("a record has an impossible sampling rate"))?;
+        Ok(Self { header: Arc::new(header), scaled })
+    }
+
+    pub(crate) fn new(header: &Header) -> Result<Self> {
+        Self::hold(Box::new(archive::serialize(header)?))
+    }
+
+    pub(crate) fn header(&self) -> &HeldHeader {
+        &self.header
+    }
+
+    /// An owned copy of the header, to write a changed one from.
+    pub(super) fn to_header(&self) -> Result<Header> {
+        rkyv::deserialize::<Header, rkyv::rancor::Failure>(&**self.header)
+            .map_err(|_| Error::damaged("a record is malformed"))
+    }
+
+    /// A copy with some fields changed.
+    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Header)) -> Result<Self> {
+        let mut header = self.to_header()?;
+        edit(&mut header);
+        Self::new(&header)
+    }
+
+    /// The name, unique within a database.
+    pub fn name(&self) -> &str {
+        &self.header.name
+    }
+
+    /// The header line of the first record.
+    pub fn description(&self) -> &str {
+        &self.header.description
+    }
+
+    /// The path that it was read from.
+    pub fn source(&self) -> &str {
+        &self.header.source
+    }
+
+    /// Its metadata, as column and value.
+    pub fn metadata(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.header.metadata.iter().map(|field| (field.column.as_str(), field.value.as_str()))
+    }
+
+    /// Its value in one metadata column, named in any letter case.
+    pub fn value(&self, column: &str) -> Option<&str> {
+        self.metadata().find(|field| field.0.eq_ignore_ascii_case(column)).map(|field| field.1)
+    }
+
+    /// A digest of the sequence. Headers, letter case and line layout do not change it.
+    pub fn digest(&self) -> u128 {
+        self.header.digest.into()
+    }
+
+    /// Whether it is a read set and not an assembly.
+    pub fn is_reads(&self) -> bool {
+        self.header.reads
+    }
+
+    /// All letters of sequence, N included.
+    pub fn bases(&self) -> u64 {
+        self.header.letters.into()
+    }
+
+    /// The share of G and C among the letters that are A, C, G or T.
+    pub fn gc_fraction(&self) -> f64 {
+        self.header.gc.to_native() as f64 / self.header.bases.to_native() as f64
+    }
+
+    /// The records that hold sequence.
+    pub fn records(&self) -> u64 {
+        self.header.records.into()
+    }
+
+    /// The length of each record. A read set keeps none.
+    pub fn record_lengths(&self) -> impl Iterator<Item = u64> + '_ {
+        bits::from_leb128(&self.header.record_lengths)
+    }
+
+    /// L: the k-mer positions. Always exact.
+    pub fn kmers(&self) -> u64 {
+        self.header.kmers.into()
+    }
+
+    /// L0: the distinct k-mers.
+    pub fn distinct_kmers(&self) -> u64 {
+        self.header.distinct.into()
+    }
+
+    /// D1: over all k-mer positions, the one-letter changes that give another k-mer of the genome.
+    /// A read set has none.
+    pub fn d1(&self) -> Option<u64> {
+        (!self.is_reads()).then(|| self.header.d1.into())
+    }
+
+    /// The abundance histogram: each count in rising order, with how many distinct k-mers have it.
+    pub fn histogram(&self) -> impl Iterator<Item = (u64, u64)> + '_ {
+        let mut numbers = bits::from_leb128(&self.header.histogram);
+        std::iter::from_fn(move || Some((numbers.next()?, numbers.next()?)))
+    }
+
+    /// Whether L0, D1 and the histogram were counted, and not scaled up from the sketch.
+    pub fn is_exact(&self) -> bool {
+        self.header.exact
+    }
+
+    /// The distinct hashes in the sketch.
+    pub fn hashes(&self) -> u64 {
+        self.header.hashes.into()
+    }
+
+    /// The sketch's own sampling rate, which is denser than its database's for a small genome.
+    pub fn scaled(&self) -> Scaled {
+        self.scaled
+    }
+
+    /// The share of k-mer positions whose k-mer occurs more than once.
+    pub(crate) fn repeat_share(&self) -> f64 {
+        let once = self.histogram().next().filter(|bin| bin.0 == 1).map_or(0, |bin| bin.1);
+        1.0 - once as f64 / self.kmers() as f64
+    }
+}
+
+impl fmt::Debug for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Summary").field("name", &self.name()).finish_non_exhaustive()
+    }
+}
+
+/// A sketched genome or read set, from a [`Sketcher`](crate::Sketcher) or a
+/// [`Database`](crate::Database). Cloning it is cheap.
+#[derive(Clone)]
+pub struct Genome {
+    summary: Summary,
+    parameters: Parameters,
+    pieces: Arc<[HeldPiece]>,
+}
+
+impl Genome {
+    pub(crate) fn new(summary: Summary, parameters: Parameters, pieces: Vec<HeldPiece>) -> Self {
+        Self { summary, parameters, pieces: pieces.into() }
+    }
+
+    /// Its name, sizes and metadata.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// The parameters that it was sketched with.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    pub(crate) fn scaled(&self) -> Scaled {
+        self.summary.scaled
+    }
+
+    pub(crate) fn pieces(&self) -> &[HeldPiece] {
+        &self.pieces
+    }
+
+    /// The same sketch under a changed header.
+    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Header)) -> Result<Self> {
+        Ok(Self { summary: self.summary.edited(edit)?, ..self.clone() })
+    }
+
+    /// The k-mers in each unbroken run of bases.
+    pub(super) fn run_kmers(&self) -> impl Iterator<Item = u64> + '_ {
+        bits::from_leb128(&self.summary.header.runs).skip(1).step_by(2)
+    }
+
+    /// Calls `each` with the hash of every sample, in position order.
+    pub(crate) fn for_each_hash(&self, mut each: impl FnMut(u64)) {
+        for piece in self.pieces() {
+            let words = piece.words();
+            (0..piece.len()).for_each(|i| each(self.parameters.hash_of(words.get(i))));
+        }
+    }
+}
+
+impl fmt::Debug for Genome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Genome").field("name", &self.summary.name()).finish_non_exhaustive()
+    }
+}

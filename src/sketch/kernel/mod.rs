@@ -1,0 +1,116 @@
+//! The vector kernels, and the choice among them at run time. All `unsafe` code is here.
+//!
+//! Three loops have a version for each path: packing letters, marking the k-mers whose hash may be
+//! under the threshold, and looking words up in a table.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod lanes;
+mod lookup;
+mod packing;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+pub(crate) use lanes::Sieve;
+pub(crate) use lookup::{ABSENT, WordTable};
+pub(crate) use packing::{Packed, is_base};
+
+/// A code path that this CPU can run. The field is private, so holding one is proof of the check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Kernel(Path);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Path {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl Kernel {
+    /// Every path that this CPU can run, the fastest last.
+    pub fn available() -> Vec<Self> {
+        let paths = [
+            (Path::Portable, true),
+            #[cfg(target_arch = "x86_64")]
+            (Path::Avx2, avx2::is_supported()),
+            #[cfg(target_arch = "x86_64")]
+            (Path::Avx512, avx512::is_supported()),
+        ];
+        paths.into_iter().filter(|path| path.1).map(|path| Self(path.0)).collect()
+    }
+
+    /// The fastest path, or the one that `KMERDB_KERNEL` names.
+    pub fn chosen() -> Self {
+        static CHOSEN: OnceLock<Kernel> = OnceLock::new();
+        *CHOSEN.get_or_init(|| {
+            let available = Self::available();
+            let fastest = available.last().copied().unwrap_or(Self(Path::Portable));
+            let Ok(wanted) = std::env::var("KMERDB_KERNEL") else { return fastest };
+            available.into_iter().find(|kernel| kernel.name() == wanted).unwrap_or_else(|| {
+                let name = fastest.name();
+                tracing::warn!("this CPU has no kernel \"{wanted}\" (KMERDB_KERNEL); using {name}");
+                fastest
+            })
+        })
+    }
+
+    /// `portable`, `avx2` or `avx512`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Path::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx512 => "avx512",
+        }
+    }
+
+    /// Appends the leading bases of `letters` to `packed`, and returns how many there were.
+    pub(crate) fn pack(self, letters: &[u8], packed: &mut Packed) -> usize {
+        match self.0 {
+            Path::Portable => packing::pack(letters, packed, portable::encode),
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 => unsafe { avx2::pack(letters, packed) },
+        }
+    }
+
+    /// Sets bit `i` of `marks[w]` if the k-mer at base `32 w + i` may hash under the threshold.
+    /// None that does is missed. `packed` has one word more than `marks`.
+    pub(crate) fn mark(self, sieve: &Sieve, packed: &[u64], marks: &mut [u32]) {
+        match self.0 {
+            Path::Portable => portable::mark(sieve, packed, marks),
+            // SAFETY: this path is made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 => unsafe { avx2::mark(sieve, packed, marks) },
+            // SAFETY: this path is made only after the check for AVX-512 F and DQ.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx512 => unsafe { avx512::mark(sieve, packed, marks) },
+        }
+    }
+
+    /// For each of `wanted`, its first place in the `words` that filled `table`, or [`ABSENT`].
+    pub(crate) fn look_up(
+        self,
+        table: &WordTable,
+        words: &[u64],
+        wanted: &[u64],
+        found: &mut [u32],
+    ) {
+        match self.0 {
+            Path::Portable => table.look_up(words, wanted, found, portable::first_match),
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 => unsafe { avx2::look_up(table, words, wanted, found) },
+        }
+    }
+}

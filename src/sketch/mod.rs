@@ -1,0 +1,29 @@
+//! Sequence becomes a record: a FracMinHash sketch with positions, a histogram and D1.
+//!
+//! [`pack`] cuts letters into blocks, [`scan`] samples each block with a [`kernel`], and [`draft`]
+//! settles the density and the profile. Nothing here knows of files or of the database.
+
+pub(crate) mod archive;
+pub(crate) mod bits;
+mod census;
+mod draft;
+mod genome;
+pub(crate) mod kernel;
+pub(crate) mod kmer;
+mod neighbours;
+mod pack;
+mod parameters;
+pub(crate) mod piece;
+mod profile;
+pub(crate) mod samples;
+mod scan;
+mod sketcher;
+pub(crate) mod sort;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use genome::{Field, Header};
+pub use genome::{Genome, Summary};
+pub use parameters::{KmerLength, Parameters, Scaled, Strand};
+pub(crate) use sketcher::Builder;
+pub use sketcher::Sketcher;

@@ -1,0 +1,180 @@
+//! Cuts a stream of letters into packed blocks that can be scanned apart, and notes its layout.
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::kernel::{Kernel, Packed, is_base};
+use super::kmer;
+
+/// Words in a block: about a million bases, which stay in the cache while they are scanned.
+const BLOCK_WORDS: usize = if cfg!(test) { 1 << 8 } else { 1 << 15 };
+
+/// A piece of a genome. It starts with the end of the block before, so no k-mer is cut.
+#[derive(Debug)]
+pub(super) struct Block {
+    /// The bases, then two words of padding.
+    pub packed: Vec<u64>,
+    pub stretches: Vec<Stretch>,
+}
+
+/// The k-mers of one run that end in one block.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    /// The base of the block where the first starts.
+    pub start: usize,
+    pub kmers: usize,
+    /// How many k-mers of the genome come before the first.
+    pub position: u64,
+}
+
+/// What is known of a genome without hashing it.
+#[derive(Debug, Default)]
+pub(super) struct Layout {
+    /// All letters, N included.
+    pub letters: u64,
+    /// The letters that are A, C, G or T.
+    pub bases: u64,
+    pub gc: u64,
+    pub kmers: u64,
+    pub records: u64,
+    /// Left empty for read sets, as `runs` is.
+    pub record_lengths: Vec<u64>,
+    /// For each unbroken run of at least k bases: the letters before it, and its k-mers.
+    pub runs: Vec<(u64, u64)>,
+    pub digest: u128,
+}
+
+pub(super) struct Packer {
+    kernel: Kernel,
+    k: u64,
+    keep_lengths: bool,
+    packed: Packed,
+    /// How many words at the start of `packed` came from the block before.
+    carried: usize,
+    stretches: Vec<Stretch>,
+    /// The bases of the genome that lie before `packed`.
+    origin: u64,
+    run_bases: u64,
+    /// The k-mers of the open run that earlier blocks hold.
+    run_kmers_done: u64,
+    record_start: u64,
+    layout: Layout,
+    base_digest: Xxh3Default,
+    layout_digest: Xxh3Default,
+}
+
+impl Packer {
+    pub fn new(kernel: Kernel, k: usize, keep_lengths: bool) -> Self {
+        Self {
+            kernel,
+            k: k as u64,
+            keep_lengths,
+            packed: Packed::default(),
+            carried: 0,
+            stretches: Vec::new(),
+            origin: 0,
+            run_bases: 0,
+            run_kmers_done: 0,
+            record_start: 0,
+            layout: Layout::default(),
+            base_digest: Xxh3Default::new(),
+            layout_digest: Xxh3Default::new(),
+        }
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Takes letters off the front of `letters` until they run out or a block is full.
+    pub fn push(&mut self, letters: &mut &[u8]) -> Option<Block> {
+        while !letters.is_empty() {
+            let room = 32 * (BLOCK_WORDS - self.packed.words.len()) - self.packed.tail_bases;
+            let bases = self.kernel.pack(&letters[..room.min(letters.len())], &mut self.packed);
+            self.run_bases += bases as u64;
+            self.layout.bases += bases as u64;
+            self.layout.letters += bases as u64;
+            *letters = &letters[bases..];
+            if bases == room {
+                return Some(self.cut_block());
+            }
+            let others = letters.iter().take_while(|&&letter| !is_base(letter)).count();
+            if others > 0 {
+                self.end_run();
+                self.layout.letters += others as u64;
+                *letters = &letters[others..];
+            }
+        }
+        None
+    }
+
+    /// Ends the open record. One with no letters leaves no trace.
+    pub fn end_record(&mut self) {
+        self.end_run();
+        let length = self.layout.letters - self.record_start;
+        if length > 0 {
+            self.record_start = self.layout.letters;
+            self.layout.records += 1;
+            self.note(self.layout.letters, 0);
+            if self.keep_lengths {
+                self.layout.record_lengths.push(length);
+            }
+        }
+    }
+
+    pub fn finish(mut self) -> (Block, Layout) {
+        self.end_record();
+        if self.packed.tail_bases > 0 {
+            self.packed.words.push(self.packed.tail);
+        }
+        let block = self.cut_block();
+        self.layout_digest.update(&self.base_digest.digest128().to_le_bytes());
+        self.layout.digest = self.layout_digest.digest128();
+        (block, self.layout)
+    }
+
+    fn note(&mut self, start: u64, bases: u64) {
+        self.layout_digest.update(&(u128::from(bases) << 64 | u128::from(start)).to_le_bytes());
+    }
+
+    fn end_run(&mut self) {
+        if self.run_bases == 0 {
+            return;
+        }
+        self.end_stretch();
+        let start = self.layout.letters - self.run_bases;
+        self.note(start, self.run_bases);
+        if self.keep_lengths && self.run_kmers_done > 0 {
+            self.layout.runs.push((start, self.run_kmers_done));
+        }
+        (self.run_bases, self.run_kmers_done) = (0, 0);
+    }
+
+    fn end_stretch(&mut self) {
+        let kmers = self.run_bases.saturating_sub(self.k - 1) - self.run_kmers_done;
+        if kmers > 0 {
+            let start = self.layout.bases - self.run_bases + self.run_kmers_done - self.origin;
+            let position = self.layout.kmers;
+            self.stretches.push(Stretch { start: start as usize, kmers: kmers as usize, position });
+            self.layout.kmers += kmers;
+            self.run_kmers_done += kmers;
+        }
+    }
+
+    fn cut_block(&mut self) -> Block {
+        self.end_stretch();
+        let mut packed = std::mem::take(&mut self.packed.words);
+        let mut bytes = [[0; 8]; 256];
+        for words in packed[self.carried..].chunks(bytes.len()) {
+            bytes.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
+            self.base_digest.update(bytes[..words.len()].as_flattened());
+            self.layout.gc +=
+                words.iter().map(|&word| u64::from(kmer::gc_count(word))).sum::<u64>();
+        }
+        self.carried = (self.k as usize).div_ceil(32).min(packed.len());
+        let passed = packed.len() - self.carried;
+        self.packed.words.extend(&packed[passed..]);
+        self.origin += 32 * passed as u64;
+        packed.extend([0, 0]);
+        Block { packed, stretches: std::mem::take(&mut self.stretches) }
+    }
+}

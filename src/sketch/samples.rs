@@ -1,0 +1,155 @@
+//! The occurrences of sampled k-mers, and the reusable buffers that a comparison reads them into.
+
+use super::{Genome, Scaled};
+
+/// One occurrence of a sampled k-mer. In a read set, one distinct k-mer, at position 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sample {
+    /// The k-mer, or its hash if k is over 32.
+    pub word: u64,
+    pub place: Place,
+}
+
+/// A position, with two flags in the low bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place(u64);
+
+impl Place {
+    const REVERSED: u64 = 1;
+    const REPEATED: u64 = 2;
+    const FLAGS: u64 = 3;
+
+    pub fn new(position: u64, reversed: bool) -> Self {
+        Self(position << 2 | u64::from(reversed))
+    }
+
+    /// The number of k-mers before this one.
+    pub fn position(self) -> u64 {
+        self.0 >> 2
+    }
+
+    /// Whether the word is the reverse complement of the k-mer in the sequence.
+    pub fn is_reversed(self) -> bool {
+        self.0 & Self::REVERSED != 0
+    }
+
+    /// Whether the genome holds the k-mer more than once.
+    pub fn is_repeated(self) -> bool {
+        self.0 & Self::REPEATED != 0
+    }
+
+    pub fn with_repeated(self, repeated: bool) -> Self {
+        Self(self.0 & !Self::REPEATED | (u64::from(repeated) * Self::REPEATED))
+    }
+
+    pub fn step_from(self, previous: Self) -> u64 {
+        self.0 - (previous.0 & !Self::FLAGS)
+    }
+}
+
+/// Added to positions at each break in the sequence, so that nothing is near across a break.
+pub(crate) const BREAK: u64 = 1 << 26;
+
+/// A sketch at one sampling rate. Positions have [`BREAK`] added for each run before theirs.
+#[derive(Debug, Default)]
+pub(crate) struct Samples {
+    pub words: Vec<u64>,
+    pub places: Vec<Place>,
+    /// The index and count of each sample whose k-mer is repeated.
+    pub repeated: Vec<(u32, u32)>,
+    /// The first and last position of each run.
+    pub runs: Vec<(u64, u64)>,
+}
+
+impl Samples {
+    /// Reads a genome's sketch, thinned to `scaled` if that is coarser than its own rate.
+    pub fn load(&mut self, genome: &Genome, scaled: Scaled) {
+        self.load_unbroken(genome, scaled);
+        self.runs.clear();
+        let mut start = 0;
+        let mut rest = self.places.as_mut_slice();
+        for (run, kmers) in genome.run_kmers().enumerate() {
+            let shift = run as u64 * BREAK;
+            self.runs.push((start + shift, start + shift + kmers.saturating_sub(1)));
+            start += kmers;
+            let inside;
+            (inside, rest) =
+                rest.split_at_mut(rest.partition_point(|place| place.position() < start));
+            if shift > 0 {
+                inside.iter_mut().for_each(|place| place.0 += shift << 2);
+            }
+        }
+    }
+
+    /// As [`load`](Self::load), with positions as they are stored, and no runs.
+    pub fn load_unbroken(&mut self, genome: &Genome, scaled: Scaled) {
+        self.words.clear();
+        self.places.clear();
+        self.repeated.clear();
+        let total = genome.pieces().iter().map(|piece| piece.len()).sum();
+        self.words.reserve_exact(total);
+        self.places.reserve_exact(total);
+        let mut place = 0;
+        for piece in genome.pieces() {
+            let first = self.words.len();
+            let (words, steps, counts) = (piece.words(), piece.steps(), piece.counts());
+            self.words.extend((0..piece.len()).map(|i| words.get(i)));
+            let mut flags = 0;
+            self.places.extend((0..piece.len()).map(|i| {
+                let step = steps.get(i);
+                flags |= step;
+                place += step & !Place::FLAGS;
+                Place(place | step & Place::FLAGS)
+            }));
+            if flags & Place::REPEATED != 0 {
+                let repeated = (first..self.places.len()).filter(|&i| self.places[i].is_repeated());
+                self.repeated
+                    .extend(repeated.zip(0..).map(|(i, n)| (i as u32, counts.get(n) as u32)));
+            }
+        }
+        if scaled > genome.scaled() {
+            let (parameters, threshold) = (genome.parameters(), scaled.threshold());
+            self.retain(|word| parameters.hash_of(word) <= threshold);
+        }
+    }
+
+    fn retain(&mut self, keep: impl Fn(u64) -> bool) {
+        let (mut kept, mut repeats_seen, mut repeats_kept) = (0, 0, 0);
+        for i in 0..self.words.len() {
+            let keep = usize::from(keep(self.words[i]));
+            if self.places[i].is_repeated() {
+                self.repeated[repeats_kept] = (kept as u32, self.repeated[repeats_seen].1);
+                repeats_seen += 1;
+                repeats_kept += keep;
+            }
+            self.words[kept] = self.words[i];
+            self.places[kept] = self.places[i];
+            kept += keep;
+        }
+        self.words.truncate(kept);
+        self.places.truncate(kept);
+        self.repeated.truncate(repeats_kept);
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    pub fn position(&self, i: usize) -> u64 {
+        self.places[i].position()
+    }
+
+    /// The first and last position of the run that holds `position`.
+    pub fn run_at(&self, position: u64) -> (u64, u64) {
+        let run = self.runs.partition_point(|run| run.1 < position);
+        self.runs.get(run).copied().unwrap_or((position, position))
+    }
+
+    /// The count of each sample's k-mer, in order.
+    pub fn counts(&self) -> impl Iterator<Item = u32> + '_ {
+        let mut repeated = self.repeated.iter();
+        self.places.iter().map(move |place| {
+            if place.is_repeated() { repeated.next().map_or(1, |sample| sample.1) } else { 1 }
+        })
+    }
+}

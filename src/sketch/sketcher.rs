@@ -1,0 +1,236 @@
+//! Turns a stream of letters into a genome's record.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::draft::Draft;
+use super::genome::{Genome, Header};
+use super::kernel::Kernel;
+use super::pack::{Block, Layout, Packer};
+use super::samples::Sample;
+use super::{Parameters, bits, scan};
+use crate::{Error, Result};
+
+/// The most letters in an assembly: five times the largest plant genome assembled.
+const MAX_LETTERS: u64 = 500_000_000_000;
+/// The most records, and the most runs of bases between N, in an assembly.
+const MAX_RECORDS: u64 = 50_000_000;
+/// The most samples in a sketch. They are numbered in 32 bits.
+const MAX_SAMPLES: usize = 4_000_000_000;
+
+/// Makes sketches from sequence.
+///
+/// ```
+/// use kmerdb::{Parameters, Sketcher};
+///
+/// let sketcher = Sketcher::new(Parameters::default()).exact(true);
+/// let genome = sketcher.sketch("two contigs", ["ACGT".repeat(10), "GATTACA".repeat(10)])?;
+/// assert_eq!(genome.summary().distinct_kmers(), 2 + 7);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Sketcher {
+    pub(super) parameters: Parameters,
+    pub(super) exact: bool,
+    pub(crate) reads: bool,
+    pub(super) kernel: Kernel,
+}
+
+impl Default for Sketcher {
+    fn default() -> Self {
+        Self::new(Parameters::default())
+    }
+}
+
+impl Sketcher {
+    /// A sketcher of assemblies.
+    pub fn new(parameters: Parameters) -> Self {
+        Self { parameters, exact: false, reads: false, kernel: Kernel::chosen() }
+    }
+
+    /// Counts L0, the histogram and D1 over all k-mers even in a large genome.
+    #[must_use]
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Treats the records as sequencing reads: counts then measure coverage, and no positions are
+    /// kept.
+    #[must_use]
+    pub fn reads(self, reads: bool) -> Self {
+        Self { reads, ..self }
+    }
+
+    /// The parameters that it sketches with.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    /// The code path that sketching takes on this CPU: `avx512`, `avx2` or `portable`.
+    pub fn kernel(&self) -> &'static str {
+        self.kernel.name()
+    }
+
+    /// Takes another code path.
+    #[cfg(any(test, feature = "internals"))]
+    #[doc(hidden)]
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Sketches the records of one genome. Any byte but A, C, G, T and U breaks the sequence.
+    pub fn sketch(
+        &self,
+        name: &str,
+        records: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Genome> {
+        let mut builder = self.builder();
+        for record in records {
+            builder.push(record.as_ref())?;
+            builder.end_record();
+        }
+        builder.finish(Header { name: name.to_owned(), ..Header::default() })
+    }
+
+    pub(crate) fn builder(&self) -> Builder {
+        Builder {
+            sketcher: *self,
+            packer: Packer::new(self.kernel, self.parameters.k.get(), !self.reads),
+            blocks: Some(Vec::new()),
+            draft: Draft::new(self),
+            waiting: Vec::new(),
+            started: 0,
+            taken: 0,
+            channel: channel(),
+        }
+    }
+
+    /// The size up to which the sequence is kept, for exact counts or a denser sketch.
+    fn kept_kmers(&self) -> u64 {
+        let Parameters { min_hashes, scaled, .. } = self.parameters;
+        if self.exact || !(self.parameters.keeps_kmers() || self.reads) {
+            return u64::MAX;
+        }
+        super::draft::CENTROMERE.max(2 * u64::from(min_hashes) * u64::from(scaled.get()))
+    }
+}
+
+type Scanned = (usize, Vec<Sample>);
+
+/// One genome being read. Idle threads scan its blocks while this one reads on.
+pub(crate) struct Builder {
+    sketcher: Sketcher,
+    packer: Packer,
+    /// The sequence so far, until it is too long to be needed again.
+    blocks: Option<Vec<Arc<Block>>>,
+    draft: Draft,
+    /// Scans that finished ahead of their turn.
+    waiting: Vec<Scanned>,
+    started: usize,
+    taken: usize,
+    channel: (Sender<Scanned>, Receiver<Scanned>),
+}
+
+impl Builder {
+    pub fn push(&mut self, mut letters: &[u8]) -> Result<()> {
+        while let Some(block) = self.packer.push(&mut letters) {
+            self.scan(block, self.packer.layout().kmers, true);
+        }
+        let layout = self.packer.layout();
+        let too_many = if self.draft.len() > MAX_SAMPLES {
+            "over 4,000 million sampled k-mers; raise --scaled"
+        } else if self.sketcher.reads {
+            return Ok(());
+        } else if layout.letters > MAX_LETTERS {
+            "over 500 Gbp of sequence; if these are reads, use --reads"
+        } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS {
+            "over 50 million records or gaps; if these are reads, use --reads"
+        } else {
+            return Ok(());
+        };
+        Err(Error::limit(format!("past the limit, with {too_many}")))
+    }
+
+    pub fn end_record(&mut self) {
+        self.packer.end_record();
+    }
+
+    pub fn letters(&self) -> u64 {
+        self.packer.layout().letters
+    }
+
+    fn scan(&mut self, block: Block, kmers: u64, more_follow: bool) {
+        let block = Arc::new(block);
+        match &mut self.blocks {
+            Some(blocks) if kmers <= self.sketcher.kept_kmers() => blocks.push(block.clone()),
+            _ => self.blocks = None,
+        }
+        let Sketcher { kernel, parameters, .. } = self.sketcher;
+        let (turn, sender) = (self.started, self.channel.0.clone());
+        // The receiver is gone only if reading failed, and then the scan is not wanted.
+        let work = move || {
+            drop(sender.send((turn, scan::scan(kernel, &parameters, parameters.scaled, &block))))
+        };
+        self.take_finished();
+        let running = self.started - self.taken - self.waiting.len();
+        self.started += 1;
+        if more_follow && running < 2 * (rayon::current_num_threads() - 1) {
+            rayon::spawn(work);
+        } else {
+            work();
+        }
+    }
+
+    fn take_finished(&mut self) {
+        self.waiting.extend(self.channel.1.try_iter());
+        while let Some(i) = self.waiting.iter().position(|scan| scan.0 == self.taken) {
+            self.draft.extend(self.waiting.swap_remove(i).1);
+            self.taken += 1;
+        }
+    }
+
+    /// Completes `header`, which comes with the genome's name and origin.
+    pub fn finish(mut self, mut header: Header) -> Result<Genome> {
+        let idle = Packer::new(self.sketcher.kernel, 1, false);
+        let (block, layout) = std::mem::replace(&mut self.packer, idle).finish();
+        check_sequence(&layout, self.sketcher.parameters.k.get())?;
+        self.scan(block, layout.kmers, false);
+        self.take_finished();
+        while self.taken < self.started {
+            // A scan that no thread has begun may be on this thread's own queue.
+            if rayon::yield_local() != Some(rayon::Yield::Executed) {
+                self.waiting.extend(self.channel.1.recv());
+            }
+            self.take_finished();
+        }
+        header.digest = layout.digest;
+        header.reads = self.sketcher.reads;
+        header.letters = layout.letters;
+        header.bases = layout.bases;
+        header.gc = layout.gc;
+        header.records = layout.records;
+        header.kmers = layout.kmers;
+        header.record_lengths = bits::to_leb128(layout.record_lengths);
+        let mut end = 0;
+        header.runs = bits::to_leb128(layout.runs.into_iter().flat_map(|(start, kmers)| {
+            [start - std::mem::replace(&mut end, start + kmers), kmers]
+        }));
+        let blocks: Option<Vec<&Block>> =
+            self.blocks.as_ref().map(|blocks| blocks.iter().map(Arc::as_ref).collect());
+        self.draft.finish(&self.sketcher, blocks.as_deref(), header)
+    }
+}
+
+fn check_sequence(layout: &Layout, k: usize) -> Result<()> {
+    Err(Error::input(if layout.letters == 0 {
+        "it holds no sequence; check that the file is complete".to_owned()
+    } else if layout.bases == 0 {
+        "it holds only N or other ambiguous letters; give a sequence with A, C, G and T".to_owned()
+    } else if layout.kmers == 0 {
+        format!(
+            "no record has {k} unambiguous bases in a row; give longer sequences or a smaller k"
+        )
+    } else {
+        return Ok(());
+    }))
+}
