@@ -1,0 +1,73 @@
+//! A list of input paths.
+
+use std::path::{Path, PathBuf};
+
+use super::table::{self, HEAD_ROWS};
+use crate::{Error, Result};
+
+const PATH_TITLES: &[&str] = &[
+    "path",
+    "paths",
+    "file",
+    "files",
+    "filename",
+    "file_name",
+    "filepath",
+    "file_path",
+    "fasta",
+    "genome",
+    "genomes",
+    "assembly",
+];
+
+pub(super) fn read(list: &Path) -> Result<Vec<PathBuf>> {
+    parse(&table::read_text(list)?, list.parent().unwrap_or(Path::new("")))
+}
+
+/// A relative path is taken from the working folder or, if it is not there, from `folder`.
+pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
+    if text.trim_start().starts_with('>') {
+        return Err(Error::input(
+            "it is a FASTA file, not a list of paths; give it without --list",
+        ));
+    }
+    let found = |entry: &str| {
+        [PathBuf::from(entry), folder.join(entry)]
+            .into_iter()
+            .find(|p| !entry.is_empty() && p.exists())
+    };
+    let resolve = |entry: &str| found(entry).unwrap_or_else(|| entry.into());
+    let rows = table::rows(text);
+    let header = rows.iter().take(HEAD_ROWS).enumerate().find_map(|(i, row)| {
+        let column = row.column_titled(PATH_TITLES).filter(|&c| found(row.cell(c)).is_none())?;
+        let after_paths = rows[..i].iter().any(|row| found(row.cell(0)).is_some());
+        (!after_paths && (row.cells.len() > 1 || !row.is_comment())).then_some((i, column))
+    });
+    let paths: Vec<PathBuf> = if let Some((header, column)) = header {
+        let entries = rows[header + 1..].iter().filter(|row| !row.is_comment());
+        entries.map(|row| row.cell(column)).filter(|entry| !entry.is_empty()).map(resolve).collect()
+    } else {
+        let blank = |c: char| c.is_whitespace() || ",;\"".contains(c);
+        let lines = text.lines().map(str::trim).filter(|line| !line.chars().all(blank));
+        let mut entries =
+            lines.filter(|line| !line.starts_with('#') && !line.starts_with("sep=")).peekable();
+        let is_title =
+            |line: &&str| line.contains(' ') && !line.contains(['.', '/']) && found(line).is_none();
+        if let Some(title) = entries.next_if(is_title) {
+            tracing::warn!("taking the list's first line, \"{title}\", for a title");
+        }
+        // A path may hold commas, so the whole line is tried before its cells.
+        let in_cells = |line| table::rows(line).first()?.cells.iter().find_map(|cell| found(cell));
+        let path = |line| found(unquoted(line)).or_else(|| in_cells(line));
+        entries.map(|line| path(line).unwrap_or_else(|| unquoted(line).into())).collect()
+    };
+    if paths.is_empty() {
+        return Err(Error::input("the list names no files; write one path a line"));
+    }
+    Ok(paths)
+}
+
+fn unquoted(entry: &str) -> &str {
+    let within = |quote| entry.strip_prefix(quote)?.strip_suffix(quote);
+    within('"').or_else(|| within('\'')).unwrap_or(entry)
+}

@@ -1,0 +1,47 @@
+//! Files, folders, lists and archives become named streams of letters.
+//!
+//! A stream passes through [`decompress`] and [`text`], and its first line picks a parser. Every
+//! parser hands its sequence to [`letters`], the one place that decides what a byte means. Nothing
+//! here knows of sketches.
+
+mod archive;
+mod decompress;
+mod discover;
+mod fasta;
+mod fastq;
+mod flatfile;
+mod histogram;
+mod letters;
+mod list;
+mod metadata;
+mod names;
+mod parse;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use discover::{Inputs, NameFrom};
+pub(crate) use histogram::read_histogram;
+pub use metadata::Metadata;
+pub(crate) use names::check_name;
+pub(crate) use parse::{DATABASE_MAGIC, Format, record_id};
+pub use source::Record;
+pub(crate) use source::Source;
+
+use crate::Result;
+
+/// Receives the records of a file.
+pub(crate) trait Sink {
+    /// A record begins, and the one before it ends.
+    fn record(&mut self, header: &str) -> Result<()>;
+    /// More letters of the open record: nucleotide codes in either case, and nothing else.
+    fn letters(&mut self, letters: &[u8]) -> Result<()>;
+}
+
+/// A stream at any stage of decoding.
+type Stream<'a> = Box<dyn std::io::BufRead + 'a>;
+
+/// The size of read buffers: small enough to stay in the cache from one stage to the next.
+const BUFFER: usize = 64 << 10;

@@ -1,0 +1,163 @@
+//! What a file's name says: the genome's name, whether it is a genome, and which files go together.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::text::to_text;
+use crate::{Error, Result};
+
+const MAX_NAME: usize = 4096;
+
+const COMPRESSED: &[&str] = &["gz", "gzip", "bgz", "bgzf", "bz2", "xz", "zst", "zstd"];
+const SEQUENCE: &[&str] = &["fa", "fas", "fasta", "fna", "fsa", "fsa_nt", "mfa", "fq", "fastq"];
+const ANNOTATED: &[&str] = &["gb", "gbf", "gbff", "gbk", "genbank", "embl", "gff", "gff3"];
+/// Genes, proteins and indexes, which lie beside genomes.
+const BY_PRODUCTS: &[&str] = &["faa", "ffn", "frn", "pep", "gpff", "fai", "gzi", "kmerdb"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Sequence,
+    /// Sequence inside an annotation format.
+    Annotated,
+    Archive,
+    /// Known to be no genome.
+    Other,
+    /// Only the content can tell.
+    Unknown,
+}
+
+fn split_extension<'a>(name: &'a str, known: &[&str]) -> Option<&'a str> {
+    let (stem, extension) = name.rsplit_once('.')?;
+    (!stem.is_empty() && known.iter().any(|k| k.eq_ignore_ascii_case(extension))).then_some(stem)
+}
+
+fn uncompressed(mut name: &str) -> &str {
+    while let Some(stem) = split_extension(name, COMPRESSED) {
+        name = stem;
+    }
+    name
+}
+
+pub(super) fn os_text(name: &OsStr) -> String {
+    to_text(name.as_encoded_bytes()).into_owned()
+}
+
+/// A file name or path without its sequence and compression extensions.
+pub(super) fn stem(name: &str) -> &str {
+    let name = uncompressed(name);
+    let name = split_extension(name, &["zip"]).unwrap_or(name);
+    split_extension(name, SEQUENCE).or_else(|| split_extension(name, ANNOTATED)).unwrap_or(name)
+}
+
+fn file_name(path: &Path) -> String {
+    os_text(path.file_name().unwrap_or(path.as_os_str()))
+}
+
+pub(super) fn file_stem(path: &Path) -> String {
+    stem(&file_name(path)).to_owned()
+}
+
+pub(super) fn is_hidden(name: &OsStr) -> bool {
+    let name = name.as_encoded_bytes();
+    (name.starts_with(b".") && name != b".") || name == b"__MACOSX"
+}
+
+pub(super) fn is_compressed(path: &Path) -> bool {
+    split_extension(&file_name(path), COMPRESSED).is_some()
+}
+
+pub(super) fn role(path: &Path) -> Role {
+    let name = file_name(path);
+    let name = uncompressed(&name);
+    let has = |known| split_extension(name, known).is_some();
+    let genes = stem(name).ends_with("_from_genomic")
+        || (is_ncbi(path) && matches!(stem(name), "rna" | "cds"));
+    match () {
+        () if genes || has(BY_PRODUCTS) => Role::Other,
+        () if has(SEQUENCE) => Role::Sequence,
+        () if has(ANNOTATED) => Role::Annotated,
+        () if has(&["zip"]) => Role::Archive,
+        () => Role::Unknown,
+    }
+}
+
+fn is_ncbi(path: &Path) -> bool {
+    path.iter().any(|part| part == "ncbi_dataset")
+}
+
+/// Whether the file is in the folder that NCBI Datasets makes for one assembly.
+pub(super) fn in_assembly_folder(path: &Path) -> bool {
+    path.ancestors().nth(2).is_some_and(|data| data.ends_with("ncbi_dataset/data"))
+}
+
+/// Groups the files of a folder or archive into genomes, in path order.
+///
+/// An annotation file is dropped if FASTA of the same name lies beside it. An NCBI assembly folder
+/// is one genome, in one FASTA file or one for each chromosome.
+pub(super) fn genomes_among<T>(files: Vec<T>, path: impl Fn(&T) -> &PathBuf) -> Vec<Vec<T>> {
+    let key = |path: &Path| match path.parent() {
+        Some(folder) if in_assembly_folder(path) => folder.to_owned(),
+        _ => path.with_file_name(file_stem(path)),
+    };
+    let with_fasta: HashSet<PathBuf> = files
+        .iter()
+        .map(&path)
+        .filter(|path| role(path) == Role::Sequence)
+        .map(|p| key(p))
+        .collect();
+    let mut genomes = BTreeMap::<PathBuf, Vec<T>>::new();
+    for file in files {
+        let path = path(&file);
+        let assembly = in_assembly_folder(path);
+        let bare_gff = assembly && uncompressed(&file_name(path)).ends_with(".gff");
+        if role(path) != Role::Annotated || !(bare_gff || with_fasta.contains(&key(path))) {
+            genomes.entry(if assembly { key(path) } else { path.clone() }).or_default().push(file);
+        }
+    }
+    let mut genomes: Vec<Vec<T>> = genomes.into_values().collect();
+    for files in &mut genomes {
+        files.sort_by(|a, b| path(a).cmp(path(b)));
+        if let Some(whole) = files.iter().position(|f| file_stem(path(f)).ends_with("_genomic")) {
+            *files = vec![files.swap_remove(whole)];
+        }
+    }
+    genomes
+}
+
+/// For one file of a pair of reads: the name of the sample, and which mate it holds.
+pub(super) fn mate(stem: &str) -> Option<(&str, u8)> {
+    let stem = stem.strip_suffix("_001").unwrap_or(stem);
+    let rest = stem.strip_suffix(['1', '2'])?;
+    let sample = rest.strip_suffix(['R', 'r']).unwrap_or(rest).strip_suffix(['_', '.', '-'])?;
+    (!sample.is_empty()).then(|| (sample, stem.as_bytes()[rest.len()] - b'0'))
+}
+
+/// Refuses a name that cannot be stored.
+pub(crate) fn check_name(name: &str) -> Result<()> {
+    match name.len() {
+        0 => Err(Error::input("the name is empty; give each genome a name, and each record an ID")),
+        1..=MAX_NAME => Ok(()),
+        _ => Err(Error::limit(format!("a name is over {MAX_NAME} bytes long; shorten it"))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_known_extensions_leave_a_name() {
+        assert_eq!(stem("GCF_000005845.2.FNA.gz"), "GCF_000005845.2");
+        assert_eq!(stem("bin.91"), "bin.91");
+        assert_eq!(stem("x.gbff.gz.xz"), "x");
+        assert_eq!(stem(".fa"), ".fa");
+    }
+
+    #[test]
+    fn mates_are_told_by_the_usual_endings() {
+        assert_eq!(mate("s_S1_L001_R2_001"), Some(("s_S1_L001", 2)));
+        assert_eq!(mate("SRR1_1"), Some(("SRR1", 1)));
+        assert_eq!(mate("SRR1"), None);
+    }
+}

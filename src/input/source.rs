@@ -1,0 +1,168 @@
+//! The files of one genome or read set.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::archive::Member;
+use super::decompress::{MAX_WHOLE_FILE, inflate_whole};
+use super::parse::{self, Format};
+use super::{BUFFER, Sink, Stream, names};
+use crate::error::InFile;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(super) enum Part {
+    StandardInput,
+    File(PathBuf),
+    Member(Member),
+}
+
+impl Part {
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::StandardInput => Path::new("stdin"),
+            Self::File(path) | Self::Member(Member { path, .. }) => path,
+        }
+    }
+
+    fn parse(&self, sink: &mut dyn Sink) -> Result<Format> {
+        match self {
+            Self::StandardInput => {
+                parse::parse(Box::new(BufReader::with_capacity(BUFFER, io::stdin())), 0, sink)
+            }
+            Self::File(path) => parse::parse(open(path)?, 0, sink),
+            Self::Member(member) => member.parse(sink),
+        }
+    }
+}
+
+fn open(path: &Path) -> Result<Stream<'static>> {
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    let mut stream = BufReader::with_capacity(BUFFER, file);
+    if size == 0 || size > MAX_WHOLE_FILE || !stream.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+        return Ok(Box::new(stream));
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    stream.read_to_end(&mut bytes)?;
+    Ok(Box::new(Cursor::new(inflate_whole(&bytes).unwrap_or(bytes))))
+}
+
+/// One genome or read set, which may lie in several files.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub(super) parts: Vec<Part>,
+    /// A guess at its bases, to plan batches with.
+    pub size: u64,
+    /// Changes when its files do. 0 for a pipe, where that cannot be known.
+    pub stamp: u64,
+}
+
+impl Source {
+    pub(super) fn new(name: String, parts: Vec<Part>) -> Self {
+        let mut stamp = Some(Xxh3Default::new());
+        let mut size = 0;
+        for part in &parts {
+            let path = part.path();
+            // For a member, the nearest path that exists is its archive.
+            let file = path.ancestors().find_map(|path| fs::metadata(path).ok());
+            let file = file.filter(|file| file.is_file() && !matches!(part, Part::StandardInput));
+            let stored = match part {
+                Part::Member(member) => Some(member.size),
+                _ => file.as_ref().map(fs::Metadata::len),
+            };
+            let ratio = if names::is_compressed(path) { 4 } else { 1 };
+            size = stored.unwrap_or(1 << 22).saturating_mul(ratio).saturating_add(size);
+            match (&mut stamp, file) {
+                (Some(stamp), Some(file)) => {
+                    stamp.update(path.file_name().unwrap_or_default().as_encoded_bytes());
+                    if matches!(part, Part::Member(_)) {
+                        stamp.update(path.as_os_str().as_encoded_bytes());
+                    }
+                    identity(&file).iter().for_each(|value| stamp.update(&value.to_le_bytes()));
+                }
+                _ => stamp = None,
+            }
+        }
+        Self { name, parts, size, stamp: stamp.map_or(0, |stamp| stamp.digest()) }
+    }
+
+    /// Its first file.
+    pub fn path(&self) -> &Path {
+        self.parts.first().map_or(Path::new(""), Part::path)
+    }
+
+    /// Streams every record to `sink`. An error names the file that it came from.
+    pub fn read(&self, sink: &mut dyn Sink) -> Result<Format> {
+        self.parts.iter().try_fold(Format::Fasta, |_, part| part.parse(sink).in_file(part.path()))
+    }
+}
+
+#[cfg(unix)]
+fn identity(file: &fs::Metadata) -> [u64; 6] {
+    use std::os::unix::fs::MetadataExt;
+    let times =
+        [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()].map(|t| t as u64);
+    [file.len(), file.ino(), times[0], times[1], times[2], times[3]]
+}
+
+#[cfg(not(unix))]
+fn identity(file: &fs::Metadata) -> [u64; 3] {
+    let nanos = |time: io::Result<std::time::SystemTime>| {
+        let since = time.ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+        since.map_or(0, |since| since.as_nanos() as u64)
+    };
+    [file.len(), nanos(file.modified()), nanos(file.created())]
+}
+
+/// One record of a sequence file, whole in memory.
+///
+/// ```
+/// let records = kmerdb::Record::read_all("fixtures/unknown.fna")?;
+/// assert!(records[0].sequence.len() > 1000);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The header line, without its `>` or `@`.
+    pub header: String,
+    /// The letters in their own case, without gaps or white space.
+    pub sequence: Vec<u8>,
+}
+
+impl Record {
+    /// Reads the records that hold sequence, from a file in any supported form. `-` is standard
+    /// input.
+    pub fn read_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let path = path.as_ref();
+        let part =
+            if path == Path::new("-") { Part::StandardInput } else { Part::File(path.to_owned()) };
+        let mut records = Vec::<Self>::new();
+        part.parse(&mut records).in_file(part.path())?;
+        records.retain(|record| !record.sequence.is_empty());
+        if records.is_empty() {
+            let error = Error::input("it holds no sequence; check that the file is complete");
+            return Err(error.in_file(part.path()));
+        }
+        Ok(records)
+    }
+}
+
+impl Sink for Vec<Record> {
+    fn record(&mut self, header: &str) -> Result<()> {
+        self.push(Record { header: header.to_owned(), sequence: Vec::new() });
+        Ok(())
+    }
+
+    fn letters(&mut self, letters: &[u8]) -> Result<()> {
+        if let Some(record) = self.last_mut() {
+            record.sequence.extend_from_slice(letters);
+        }
+        Ok(())
+    }
+}
