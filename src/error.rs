@@ -104,6 +104,10 @@ impl Error {
         Self::new(ErrorKind::Input, message)
     }
 
+    pub(crate) fn no_sequence() -> Self {
+        Self::input("it holds no sequence; check that the file is complete")
+    }
+
     pub(crate) fn parameter(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Parameter, message)
     }
@@ -113,10 +117,23 @@ impl Error {
     }
 
     pub(crate) fn damaged(what: impl fmt::Display) -> Self {
-        let remedy = "restore a backup, or save the rest with `kmerdb check DB --salvage NEW`";
-        Self::new(ErrorKind::Damaged, format!("the database is damaged ({what}); {remedy}"))
+        Self::new(ErrorKind::Damaged, format!("{}{what}{}", DAMAGED.0, DAMAGED.1))
+    }
+
+    /// What is damaged, without the advice around it.
+    pub(crate) fn damage(&self) -> &str {
+        let message = self.0.message.as_str();
+        message
+            .strip_prefix(DAMAGED.0)
+            .and_then(|rest| rest.strip_suffix(DAMAGED.1))
+            .unwrap_or(message)
     }
 }
+
+const DAMAGED: (&str, &str) = (
+    "the database is damaged (",
+    "); restore a backup, or save the rest with `kmerdb check DB --salvage NEW`",
+);
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

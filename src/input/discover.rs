@@ -84,6 +84,11 @@ impl Inputs {
         Self { per_record, ..self }
     }
 
+    /// The paths as they were given or listed.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
     /// The paths given, and the files in those that are folders that would be read.
     pub fn files(&self) -> Vec<PathBuf> {
         let expand = |path: &PathBuf| match path.is_dir() {

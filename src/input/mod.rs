@@ -25,7 +25,7 @@ mod text;
 pub use discover::{Inputs, NameFrom};
 pub(crate) use histogram::read_histogram;
 pub use metadata::Metadata;
-pub(crate) use names::check_name;
+pub(crate) use names::{check_name, is_named_as_sequence};
 pub(crate) use parse::{DATABASE_MAGIC, Format, record_id};
 pub use source::Record;
 pub(crate) use source::Source;

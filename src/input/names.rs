@@ -82,6 +82,10 @@ pub(super) fn role(path: &Path) -> Role {
     }
 }
 
+pub(crate) fn is_named_as_sequence(path: &Path) -> bool {
+    matches!(role(path), Role::Sequence | Role::Annotated | Role::Archive)
+}
+
 fn is_ncbi(path: &Path) -> bool {
     path.iter().any(|part| part == "ncbi_dataset")
 }

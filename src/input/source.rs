@@ -139,28 +139,52 @@ impl Record {
     /// Reads the records that hold sequence, from a file in any supported form. `-` is standard
     /// input.
     pub fn read_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        Self::read_at_most(path, usize::MAX)
+    }
+
+    /// As [`read_all`](Self::read_all), but fails as soon as there are more than `bases` letters.
+    pub fn read_at_most(path: impl AsRef<Path>, bases: usize) -> Result<Vec<Self>> {
         let path = path.as_ref();
         let part =
             if path == Path::new("-") { Part::StandardInput } else { Part::File(path.to_owned()) };
-        let mut records = Vec::<Self>::new();
-        part.parse(&mut records).in_file(part.path())?;
-        records.retain(|record| !record.sequence.is_empty());
-        if records.is_empty() {
-            let error = Error::input("it holds no sequence; check that the file is complete");
-            return Err(error.in_file(part.path()));
+        let mut kept = Kept::new(bases);
+        part.parse(&mut kept).in_file(part.path())?;
+        kept.records.retain(|record| !record.sequence.is_empty());
+        if kept.records.is_empty() {
+            return Err(Error::no_sequence().in_file(part.path()));
         }
-        Ok(records)
+        Ok(kept.records)
     }
 }
 
-impl Sink for Vec<Record> {
+/// Keeps records whole, up to a limit.
+pub(super) struct Kept {
+    pub records: Vec<Record>,
+    bases: usize,
+    limit: usize,
+}
+
+impl Kept {
+    pub fn new(limit: usize) -> Self {
+        Self { records: Vec::new(), bases: 0, limit }
+    }
+}
+
+impl Sink for Kept {
     fn record(&mut self, header: &str) -> Result<()> {
-        self.push(Record { header: header.to_owned(), sequence: Vec::new() });
+        self.records.push(Record { header: header.to_owned(), sequence: Vec::new() });
         Ok(())
     }
 
     fn letters(&mut self, letters: &[u8]) -> Result<()> {
-        if let Some(record) = self.last_mut() {
+        self.bases += letters.len();
+        if self.bases > self.limit {
+            return Err(Error::limit(format!(
+                "it is over the limit of {} bases; give a shorter region",
+                self.limit
+            )));
+        }
+        if let Some(record) = self.records.last_mut() {
             record.sequence.extend_from_slice(letters);
         }
         Ok(())

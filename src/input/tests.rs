@@ -10,9 +10,9 @@ use super::*;
 use crate::testing::{Rng, rng};
 
 fn read(bytes: &[u8], buffer: usize) -> Result<Vec<Record>> {
-    let mut records = Vec::new();
-    parse::parse(Box::new(BufReader::with_capacity(buffer, bytes)), 0, &mut records)?;
-    Ok(records)
+    let mut kept = source::Kept::new(usize::MAX);
+    parse::parse(Box::new(BufReader::with_capacity(buffer, bytes)), 0, &mut kept)?;
+    Ok(kept.records)
 }
 
 fn random_records(rng: &mut Rng, longest: usize) -> Vec<Record> {

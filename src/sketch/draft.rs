@@ -7,7 +7,7 @@ use super::pack::Block;
 use super::profile::Profile;
 use super::samples::{Place, Sample, Samples};
 use super::{Parameters, Scaled, Sketcher, bits, piece, scan};
-use crate::Result;
+use crate::{Error, ErrorKind, Result};
 
 /// A genome of up to this many k-mers always gets an exact profile.
 const SMALL: u64 = 500_000;
@@ -182,9 +182,16 @@ impl Draft {
 
 impl Genome {
     /// The genome as it would have been sketched with `parameters`, whose rate may be coarser.
-    pub(crate) fn coarsened(&self, parameters: &Parameters) -> Result<Self> {
+    pub(crate) fn fitted_to(&self, parameters: &Parameters) -> Result<Self> {
         let summary = self.summary();
-        if self.scaled() >= parameters.scaled {
+        self.parameters().check_comparable(parameters)?;
+        if self.scaled() > parameters.scaled {
+            let (name, own, wanted) = (summary.name(), self.scaled(), parameters.scaled);
+            let message =
+                format!("{name} has scaled = {own}, not {wanted} or denser; sketch it again");
+            return Err(Error::new(ErrorKind::Incompatible, message));
+        }
+        if self.parameters().scaled >= parameters.scaled {
             return Ok(self.clone());
         }
         let mut stored = Samples::default();

@@ -20,6 +20,7 @@ pub(crate) struct Header {
     pub stamp: u64,
     pub metadata: Vec<Field>,
     pub digest: u128,
+    pub per_record: bool,
     pub reads: bool,
     pub exact: bool,
     pub scaled: u32,
@@ -75,6 +76,11 @@ impl Summary {
         &self.header
     }
 
+    /// A copy that does not keep a page of the database in memory.
+    pub(crate) fn detached(&self) -> Result<Self> {
+        Self::hold(Box::new(self.header.bytes().to_vec()))
+    }
+
     /// An owned copy of the header, to write a changed one from.
     pub(super) fn to_header(&self) -> Result<Header> {
         rkyv::deserialize::<Header, rkyv::rancor::Failure>(&**self.header)
@@ -103,14 +109,17 @@ impl Summary {
         &self.header.source
     }
 
-    /// Its metadata, as column and value.
+    /// Its metadata, as column and value. A value may be empty.
     pub fn metadata(&self) -> impl Iterator<Item = (&str, &str)> {
         self.header.metadata.iter().map(|field| (field.column.as_str(), field.value.as_str()))
     }
 
     /// Its value in one metadata column, named in any letter case.
     pub fn value(&self, column: &str) -> Option<&str> {
-        self.metadata().find(|field| field.0.eq_ignore_ascii_case(column)).map(|field| field.1)
+        self.metadata()
+            .find(|field| field.0.eq_ignore_ascii_case(column))
+            .map(|field| field.1)
+            .filter(|value| !value.is_empty())
     }
 
     /// A digest of the sequence. Headers, letter case and line layout do not change it.
@@ -217,6 +226,11 @@ impl Genome {
         &self.parameters
     }
 
+    /// Whether the two are clones of one value.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.pieces, &other.pieces)
+    }
+
     pub(crate) fn scaled(&self) -> Scaled {
         self.summary.scaled
     }
@@ -225,9 +239,14 @@ impl Genome {
         &self.pieces
     }
 
+    /// The occurrences in the sketch.
+    pub(crate) fn samples(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.len()).sum()
+    }
+
     /// The same sketch under a changed header.
-    pub(crate) fn edited(&self, edit: impl FnOnce(&mut Header)) -> Result<Self> {
-        Ok(Self { summary: self.summary.edited(edit)?, ..self.clone() })
+    pub(crate) fn with_summary(&self, summary: Summary) -> Self {
+        Self { summary, ..self.clone() }
     }
 
     /// The k-mers in each unbroken run of bases.

@@ -86,7 +86,7 @@ impl Samples {
         self.words.clear();
         self.places.clear();
         self.repeated.clear();
-        let total = genome.pieces().iter().map(|piece| piece.len()).sum();
+        let total = genome.samples();
         self.words.reserve_exact(total);
         self.places.reserve_exact(total);
         let mut place = 0;
@@ -143,6 +143,14 @@ impl Samples {
     pub fn run_at(&self, position: u64) -> (u64, u64) {
         let run = self.runs.partition_point(|run| run.1 < position);
         self.runs.get(run).copied().unwrap_or((position, position))
+    }
+
+    /// The count of one sample's k-mer.
+    pub fn count(&self, i: u32) -> u32 {
+        if !self.places[i as usize].is_repeated() {
+            return 1;
+        }
+        self.repeated.binary_search_by_key(&i, |sample| sample.0).map_or(1, |n| self.repeated[n].1)
     }
 
     /// The count of each sample's k-mer, in order.

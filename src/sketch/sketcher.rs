@@ -222,15 +222,14 @@ impl Builder {
 }
 
 fn check_sequence(layout: &Layout, k: usize) -> Result<()> {
-    Err(Error::input(if layout.letters == 0 {
-        "it holds no sequence; check that the file is complete".to_owned()
-    } else if layout.bases == 0 {
-        "it holds only N or other ambiguous letters; give a sequence with A, C, G and T".to_owned()
-    } else if layout.kmers == 0 {
-        format!(
-            "no record has {k} unambiguous bases in a row; give longer sequences or a smaller k"
-        )
-    } else {
-        return Ok(());
-    }))
+    match layout {
+        Layout { letters: 0, .. } => Err(Error::no_sequence()),
+        Layout { bases: 0, .. } => Err(Error::input(
+            "it holds only N or other ambiguous letters; give a sequence with A, C, G and T",
+        )),
+        Layout { kmers: 0, .. } => Err(Error::input(format!(
+            "no record has {k} unambiguous bases in a row, so it is shorter than k; give longer sequences or a smaller k"
+        ))),
+        _ => Ok(()),
+    }
 }

@@ -1,11 +1,13 @@
 //! A sort for words that are spread fairly evenly, as hashes and k-mers are.
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 
 /// Below this many words, the standard sort is as fast.
 const SMALL: usize = 256;
-/// Above this many, the buckets no longer fit the cache and a second buffer costs too much.
-const LARGE: usize = 1 << 19;
+/// Above this many, the buckets would not fit the cache, so the words are first dealt into parts.
+const LARGE: usize = if cfg!(test) { 1 << 11 } else { 1 << 18 };
+/// Above this many, a second buffer costs too much memory.
+const HUGE: usize = 1 << 24;
 /// A bucket with more words than this is too full for insertion sort.
 const CROWDED: u32 = 24;
 
@@ -14,11 +16,15 @@ pub(crate) fn sort_spread(words: &mut [u64]) {
     if words.len() < SMALL {
         return words.sort_unstable();
     }
-    if words.len() > LARGE {
+    if words.len() > HUGE {
         return words.par_sort_unstable();
     }
     let (low, high) = words.iter().fold((u64::MAX, 0), |(low, high), &w| (w.min(low), w.max(high)));
-    let bucket_bits = words.len().ilog2() + 2;
+    if low == high {
+        return;
+    }
+    let large = words.len() > LARGE;
+    let bucket_bits = if large { 9 } else { words.len().ilog2() + 2 };
     let shift = (64 - (high - low).leading_zeros()).saturating_sub(bucket_bits);
     let bucket = |word: u64| ((word - low) >> shift) as usize;
 
@@ -39,6 +45,15 @@ pub(crate) fn sort_spread(words: &mut [u64]) {
         let slot = &mut next[bucket(word)];
         words[*slot as usize] = word;
         *slot += 1;
+    }
+    if large {
+        let mut parts = Vec::new();
+        let (mut rest, mut start) = (words, 0);
+        for end in next {
+            parts.extend(rest.split_off_mut(..(end - start) as usize));
+            start = end;
+        }
+        return parts.into_par_iter().for_each(sort_spread);
     }
     for range in crowded {
         words[range].sort_unstable();

@@ -150,7 +150,7 @@ fn coarsening_gives_the_record_of_a_fresh_sketch() {
         let [fine, coarse] = [10, 50].map(|scaled| parameters(19, scaled, Strand::Canonical, 1000));
         let sketch =
             |parameters| Sketcher::new(parameters).reads(reads).sketch("g", [sequence]).unwrap();
-        let (thinned, fresh) = (sketch(fine).coarsened(&coarse).unwrap(), sketch(coarse));
+        let (thinned, fresh) = (sketch(fine).fitted_to(&coarse).unwrap(), sketch(coarse));
         assert_eq!(thinned.summary().header().bytes(), fresh.summary().header().bytes());
         assert!(
             thinned.pieces().iter().map(|p| p.bytes()).eq(fresh.pieces().iter().map(|p| p.bytes()))

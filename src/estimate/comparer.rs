@@ -1,0 +1,194 @@
+//! Compares two genomes: runs the estimators and raises the flags that they share.
+
+use std::cmp::Reverse;
+use std::fmt;
+
+use super::comparison::Estimate;
+use super::matching::{Matcher, Pair};
+use super::published::Tally;
+use super::stats::{Confidence, corner};
+use super::{Comparison, Estimator, Flag, Flags, auto, chance, reads};
+use crate::{Genome, Result, Summary};
+
+/// A corner case is flagged when it is at least this likely.
+const RISK: f64 = 1e-3;
+/// The share of repeats past which a genome is flagged.
+const REPETITIVE: f64 = 0.2;
+
+/// Compares genomes. It keeps its buffers, and the table of the last query, from call to call.
+///
+/// ```
+/// use kmerdb::stats::{Mutator, Rate};
+///
+/// let mut sequence = kmerdb::Record::read_all("fixtures/unknown.fna")?.remove(0).sequence;
+/// let sketcher = kmerdb::Sketcher::default();
+/// let original = sketcher.sketch("original", [&sequence])?;
+/// Mutator::new(Rate::new(0.02)?, 1).mutate(&mut sequence);
+/// let mutant = sketcher.sketch("mutant", [&sequence])?;
+///
+/// let comparison = kmerdb::Comparer::default().compare(&mutant, &original)?;
+/// assert!((comparison.ani.unwrap() - 98.0).abs() < 0.3);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Comparer {
+    estimator: Estimator,
+    confidence: Confidence,
+    all_estimators: bool,
+    matcher: Matcher,
+    tally: Tally,
+    scratch: auto::Scratch,
+}
+
+impl Comparer {
+    /// A comparer whose `ani` comes from `estimator`.
+    pub fn new(estimator: Estimator) -> Self {
+        Self { estimator, ..Self::default() }
+    }
+
+    /// Sets the level of the intervals.
+    #[must_use]
+    pub fn confidence(self, confidence: Confidence) -> Self {
+        Self { confidence, ..self }
+    }
+
+    /// Also works out every estimator's rate, for [`Comparison::rate`].
+    #[must_use]
+    pub fn all_estimators(self, all_estimators: bool) -> Self {
+        Self { all_estimators, ..self }
+    }
+
+    /// Compares at the coarser of the two sampling rates. The query is the target t and the
+    /// reference is the source s, except that a read set is always s.
+    pub fn compare(&mut self, query: &Genome, reference: &Genome) -> Result<Comparison> {
+        self.compare_holding(query, reference, true)
+    }
+
+    pub(crate) fn estimator(&self) -> Estimator {
+        self.estimator
+    }
+
+    /// Whether any value that it reports has a direction.
+    pub(crate) fn has_direction(&self) -> bool {
+        self.all_estimators || self.estimator != Estimator::Auto
+    }
+
+    /// `held` is the genome that later calls share. The result does not depend on which that is.
+    pub(crate) fn compare_holding(
+        &mut self,
+        held: &Genome,
+        other: &Genome,
+        held_is_query: bool,
+    ) -> Result<Comparison> {
+        held.parameters().check_comparable(other.parameters())?;
+        let pair = self.matcher.pair(held, other);
+        let pair = if held_is_query { pair } else { pair.swapped() };
+        let z = self.confidence.z();
+        let [query, reference] = pair.sides.map(|side| side.summary);
+        let with_reads = query.is_reads() || reference.is_reads();
+        // `auto` and read sets take the two in an order of their own, which makes them symmetric.
+        let swap = !is_natural_target(query, reference);
+        let ordered = if swap { pair.swapped() } else { pair };
+        let mut found = match with_reads {
+            true => reads::assess(&ordered, &mut self.scratch, z),
+            false => auto::assess(&ordered, &mut self.scratch, z),
+        };
+        if swap {
+            found.aligned.reverse();
+        }
+
+        let directed = if with_reads { &ordered } else { &pair };
+        if self.all_estimators || self.estimator != Estimator::Auto {
+            self.tally.count(directed);
+        }
+        let estimate = |estimator, z: Option<f64>| match estimator {
+            Estimator::Auto => found.estimate,
+            _ => self.tally.estimate(estimator, directed, z),
+        };
+        let chosen = estimate(self.estimator, Some(z));
+        let others = Estimator::ALL.iter().filter(|_| self.all_estimators);
+        let rates = others.filter_map(|&e| Some((e, estimate(e, None).rate?))).collect();
+        let ani = |rate: Option<f64>| rate.map(|r| 100.0 * (1.0 - r));
+        let chance =
+            chance::anywhere(pair.parameters, ordered.sides[0].summary, ordered.sides[1].summary);
+        let mut comparison = Comparison {
+            ani: ani(chosen.rate),
+            ani_low: ani(chosen.rate.and(chosen.high)),
+            ani_high: ani(chosen.rate.and(chosen.low)),
+            af_query: found.aligned[0],
+            af_reference: found.aligned[1],
+            shared: pair.shared,
+            flags: shared_flags(&pair, &chosen),
+            coverage: found.coverage,
+            qv: found.qv,
+            rates,
+            hashes: pair.sides.map(|side| side.hashes),
+            chance_shared: chance * ordered.sides[0].hashes as f64,
+        };
+        let low_af = comparison.ani.is_some() && comparison.larger_af() < Comparison::LOW_AF;
+        comparison.flags.raise(Flag::LowAf, low_af);
+        comparison.flags.raise(Flag::SmallK, chance > chance::TOO_LIKELY);
+        Ok(comparison)
+    }
+
+    /// The evidence behind `auto`, for refitting its constants.
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn evidence(&mut self, a: &Genome, b: &Genome) -> Option<auto::Evidence> {
+        let pair = self.matcher.pair(a, b);
+        let pair = if is_natural_target(a.summary(), b.summary()) { pair } else { pair.swapped() };
+        auto::gather(&pair, &mut self.scratch)
+    }
+}
+
+/// Copies the settings, with fresh buffers.
+impl Clone for Comparer {
+    fn clone(&self) -> Self {
+        Self::new(self.estimator).confidence(self.confidence).all_estimators(self.all_estimators)
+    }
+}
+
+impl fmt::Debug for Comparer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Comparer").field("estimator", &self.estimator).finish_non_exhaustive()
+    }
+}
+
+/// Whether `a` is t where nothing else gives a direction: an assembly before a read set, the deeper
+/// of two read sets, the shorter assembly, and then the one with more distinct k-mers, since
+/// mutation adds them to a repeat.
+pub(crate) fn is_natural_target(a: &Summary, b: &Summary) -> bool {
+    let key = |g: &Summary| {
+        let size = if g.is_reads() { u64::MAX - g.kmers() } else { g.kmers() };
+        (g.is_reads(), size, Reverse(g.distinct_kmers()), Reverse(g.hashes()), g.digest())
+    };
+    key(a) <= key(b)
+}
+
+fn shared_flags(pair: &Pair<'_>, estimate: &Estimate) -> Flags {
+    let [a, b] = pair.sides.map(|side| side.summary);
+    let (k, theta) = (pair.k() as f64, pair.theta);
+    let kmers = a.kmers().min(b.kmers()) as f64;
+    let hashes = pair.sides[0].hashes.min(pair.sides[1].hashes) as f64;
+    let mut flags = estimate.flags;
+    flags.raise(Flag::NoHit, estimate.rate.is_none() && !flags.contains(Flag::NeedsAssembly));
+    flags.raise(
+        Flag::NoInterval,
+        estimate.rate.is_some() && estimate.low.and(estimate.high).is_none(),
+    );
+    let saturated = |r| corner::nothing_shared_roughly(kmers, k, r, theta) > RISK;
+    flags.raise(Flag::Saturated, pair.shared == 0 || estimate.rate.is_some_and(saturated));
+    let blind =
+        theta < 1.0 && corner::identical_roughly(kmers, k, 0.001, theta) > RISK && hashes < 1000.0;
+    let sparse = corner::nothing_shared_roughly(hashes / theta, k.min(32.0), 0.05, theta) > RISK;
+    flags.raise(Flag::FewHashes, blind || sparse);
+    flags.raise(
+        Flag::IdenticalSketch,
+        pair.shared > 0 && pair.sides.iter().all(|side| side.hashes == pair.shared),
+    );
+    flags.raise(
+        Flag::Repetitive,
+        [a, b].iter().any(|g| !g.is_reads() && g.repeat_share() > REPETITIVE),
+    );
+    flags
+}

@@ -1,0 +1,74 @@
+//! What is learnt about one pair.
+
+use super::{Estimator, Flag, Flags};
+
+/// The result of comparing a query with a reference. `None` means that there is no estimate, and a
+/// flag says why.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Average nucleotide identity, in percent.
+    pub ani: Option<f64>,
+    /// The lower end of its interval.
+    pub ani_low: Option<f64>,
+    /// The upper end of its interval.
+    pub ani_high: Option<f64>,
+    /// The percent of the query that the reference covers.
+    pub af_query: Option<f64>,
+    /// The percent of the reference that the query covers.
+    pub af_reference: Option<f64>,
+    /// The distinct hashes in common.
+    pub shared: u64,
+    /// Reasons to be careful.
+    pub flags: Flags,
+    /// If one is a read set: its depth over the other, from error-free k-mers.
+    pub coverage: Option<f64>,
+    /// If one is a read set: the other's consensus quality given the reads, as Merqury defines it.
+    /// It is infinite if no error was seen.
+    pub qv: Option<f64>,
+    pub(crate) rates: Vec<(Estimator, f64)>,
+    /// The distinct hashes of the query and of the reference, at the rate of the comparison.
+    pub(crate) hashes: [u64; 2],
+    /// How many hashes they would share by chance.
+    pub(crate) chance_shared: f64,
+}
+
+impl Comparison {
+    /// The aligned fraction, in percent, under which [`Flag::LowAf`] is raised.
+    pub(crate) const LOW_AF: f64 = 15.0;
+
+    pub(crate) fn no_hit() -> Self {
+        Self { flags: Flag::NoHit.into(), ..Self::default() }
+    }
+
+    /// One estimator's substitution rate, from 0 to 1, if all estimators were asked for.
+    pub fn rate(&self, estimator: Estimator) -> Option<f64> {
+        self.rates.iter().find(|rate| rate.0 == estimator).map(|rate| rate.1)
+    }
+
+    /// Exchanges the query and the reference, and keeps the estimates.
+    pub(crate) fn swap_sides(&mut self) {
+        std::mem::swap(&mut self.af_query, &mut self.af_reference);
+        self.hashes.reverse();
+    }
+
+    /// The larger aligned fraction, or 0 if there is none.
+    pub(crate) fn larger_af(&self) -> f64 {
+        self.af_query.unwrap_or(0.0).max(self.af_reference.unwrap_or(0.0))
+    }
+}
+
+/// One estimator's answer, as substitution rates.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Estimate {
+    pub rate: Option<f64>,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    pub flags: Flags,
+}
+
+impl From<Flag> for Estimate {
+    fn from(flag: Flag) -> Self {
+        Self { flags: flag.into(), ..Self::default() }
+    }
+}

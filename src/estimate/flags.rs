@@ -1,0 +1,83 @@
+//! Reasons to be careful with an estimate.
+
+use std::fmt;
+
+/// One reason to be careful.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flag {
+    /// The two show no relationship beyond chance.
+    NoHit,
+    /// Under 15 % of each genome is covered by the other.
+    LowAf,
+    /// A sketch is so small that luck could hide 0.1 % of divergence, or all of a 95 % match.
+    FewHashes,
+    /// At this divergence the sketches could share nothing by luck, so the estimate is unstable.
+    Saturated,
+    /// The sketches are the same. The sequences may still differ between the sampled k-mers.
+    IdenticalSketch,
+    /// Over a fifth of one genome is repeats.
+    Repetitive,
+    /// The estimator's assumptions fail for this pair, so its interval may miss the truth.
+    OffModel,
+    /// `auto` was not calibrated for these parameters or for so distant a pair.
+    Uncalibrated,
+    /// Over 1 % of k-mers match by chance: k is too small for a genome of this size.
+    SmallK,
+    /// The reads are so shallow that the correction for coverage is uncertain or impossible.
+    LowCoverage,
+    /// The estimator needs counts or lengths, which a read set does not give.
+    NeedsAssembly,
+    /// The solver found no end of the interval.
+    NoInterval,
+}
+
+impl Flag {
+    const NAMES: [(Self, &'static str); 12] = [
+        (Self::NoHit, "no_hit"),
+        (Self::LowAf, "low_af"),
+        (Self::FewHashes, "few_hashes"),
+        (Self::Saturated, "saturated"),
+        (Self::IdenticalSketch, "identical_sketch"),
+        (Self::Repetitive, "repetitive"),
+        (Self::OffModel, "off_model"),
+        (Self::Uncalibrated, "uncalibrated"),
+        (Self::SmallK, "small_k"),
+        (Self::LowCoverage, "low_coverage"),
+        (Self::NeedsAssembly, "needs_assembly"),
+        (Self::NoInterval, "no_interval"),
+    ];
+}
+
+/// A set of flags. It prints as comma-separated words, or as `-` when empty.
+///
+/// ```
+/// assert_eq!(kmerdb::Flags::default().to_string(), "-");
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flags(u32);
+
+impl Flags {
+    /// Whether the flag is raised.
+    pub fn contains(self, flag: Flag) -> bool {
+        self.0 >> flag as u32 & 1 == 1
+    }
+
+    pub(crate) fn raise(&mut self, flag: Flag, condition: bool) {
+        self.0 |= u32::from(condition) << flag as u32;
+    }
+}
+
+impl From<Flag> for Flags {
+    fn from(flag: Flag) -> Self {
+        Self(1 << flag as u32)
+    }
+}
+
+impl fmt::Display for Flags {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut names = Flag::NAMES.iter().filter(|flag| self.contains(flag.0)).map(|flag| flag.1);
+        f.write_str(names.next().unwrap_or("-"))?;
+        names.try_for_each(|name| write!(f, ",{name}"))
+    }
+}
