@@ -1,0 +1,221 @@
+//! Adds genomes, from files or from memory.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use redb::backends::InMemoryBackend;
+
+use super::backends::Unsynced;
+use super::change::Change;
+use super::file;
+use super::tables::{Stored, guarded};
+use super::writer::annotated;
+use crate::ingest::{Ingest, IsKnown, Outcome};
+use crate::input::check_name;
+use crate::{
+    Database, Error, ErrorKind, Genome, Inputs, Metadata, Parameters, Progress, Result, Sketcher,
+    Summary, Writer,
+};
+
+/// A collection of up to this many bases is sketched into memory, and a larger one into a file.
+const IN_MEMORY_BASES: u64 = 3_000_000_000;
+
+/// How [`Writer::add`] sketches and stores.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AddOptions {
+    /// Replaces a stored genome of the same name, keeping its metadata. Without this, the same
+    /// sequence changes nothing and another sequence is refused.
+    pub replace: bool,
+    /// See [`Sketcher::exact`].
+    pub exact: bool,
+    /// See [`Sketcher::reads`].
+    pub reads: bool,
+    /// Takes the place of the database's [`min_hashes`](crate::Parameters::min_hashes).
+    pub min_hashes: Option<u32>,
+    /// Rows for the genomes, stored in the same transaction as each.
+    pub metadata: Option<Metadata>,
+    /// Is told of each file.
+    pub progress: Progress,
+}
+
+impl AddOptions {
+    /// The sketcher that these options give for a database with `parameters`.
+    pub fn sketcher(&self, parameters: &Parameters) -> Sketcher {
+        let min_hashes = self.min_hashes.unwrap_or(parameters.min_hashes);
+        Sketcher::new(Parameters { min_hashes, ..*parameters }).exact(self.exact).reads(self.reads)
+    }
+}
+
+/// What became of a batch of genomes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Added {
+    /// The genomes that are new.
+    pub added: usize,
+    /// The genomes that took the place of another.
+    pub replaced: usize,
+    /// The genomes that were stored already.
+    pub unchanged: usize,
+    /// The files and genomes that were not stored, each with its cause.
+    pub failures: Vec<Error>,
+}
+
+/// Decides what each arriving genome does to the database.
+#[derive(Default)]
+pub(super) struct Intake<'a> {
+    pub replace: bool,
+    pub metadata: Option<&'a Metadata>,
+    /// What to tell a user whose name is taken.
+    pub remedy: &'static str,
+    pub tally: Added,
+    /// The names that this command has stored, which it never replaces.
+    pub seen: HashSet<String>,
+}
+
+impl Intake<'_> {
+    /// `origin` is the file to blame if the genome is refused.
+    pub fn offer(&mut self, change: &mut Change<'_>, genome: &Genome, origin: &Path) -> Result<()> {
+        let (new, name) = (genome.summary(), genome.summary().name());
+        let may_replace = self.replace && self.seen.insert(name.to_owned());
+        let stored = change.find(name)?;
+        match &stored {
+            None => self.tally.added += 1,
+            Some((id, _)) if may_replace => {
+                change.remove(*id, name)?;
+                self.tally.replaced += 1;
+            }
+            Some((_, old)) if old.digest() == new.digest() && old.is_reads() == new.is_reads() => {
+                return self.keep(change, name, Some(new));
+            }
+            Some((_, old)) => {
+                let (source, remedy) = (old.source(), self.remedy);
+                let message = format!(
+                    "the name \"{name}\" is taken by a different sequence, from {source}; {remedy}"
+                );
+                self.tally.failures.push(Error::new(ErrorKind::NameTaken, message).in_file(origin));
+                return Ok(());
+            }
+        }
+        let kept = stored.iter().flat_map(|(_, old)| old.metadata());
+        let fields: Vec<_> = kept.chain(new.metadata()).chain(self.row(name)).collect();
+        if fields.is_empty() {
+            return change.insert(genome);
+        }
+        change.insert(&genome.with_summary(annotated(new, fields)?))
+    }
+
+    /// Leaves a stored genome in place, with any metadata that it lacks and its `twin` has.
+    fn keep(&mut self, change: &mut Change<'_>, name: &str, twin: Option<&Summary>) -> Result<()> {
+        self.tally.unchanged += 1;
+        let Some((id, old)) = change.find(name)? else { return Ok(()) };
+        let lacking = twin
+            .into_iter()
+            .flat_map(Summary::metadata)
+            .filter(|field| old.value(field.0).is_none());
+        let fields: Vec<_> = lacking.chain(self.row(name)).collect();
+        if fields.is_empty() { Ok(()) } else { change.write_summary(id, &annotated(&old, fields)?) }
+    }
+
+    fn row(&self, name: &str) -> Vec<(&str, &str)> {
+        self.metadata.and_then(|metadata| metadata.fields(name)).unwrap_or_default()
+    }
+}
+
+const ADD_REMEDY: &str = "use --replace, or give it another name with --name-from or --as";
+
+impl Writer {
+    /// Sketches and stores files, committing as it goes. A bad file is listed in the result and
+    /// costs no other. After an interruption, the same call finishes the job, and does not read the
+    /// files that were stored.
+    pub fn add(&mut self, inputs: &Inputs, options: &AddOptions) -> Result<Added> {
+        let sketcher = options.sketcher(self.parameters());
+        let before = self.snapshot()?;
+        let is_known = |name: &str, stamp| {
+            let stored =
+                before.id_of(name).ok().flatten().and_then(|id| before.summary_of(id).ok());
+            !options.replace
+                && stored.is_some_and(|old| {
+                    old.header().stamp == stamp && old.is_reads() == options.reads
+                })
+        };
+        let intake = Intake {
+            replace: options.replace,
+            metadata: options.metadata.as_ref(),
+            remedy: ADD_REMEDY,
+            ..Intake::default()
+        };
+        let added =
+            self.ingest(Ingest::new(inputs, &sketcher), &is_known, intake, &options.progress)?;
+        drop(before);
+        self.tidy_index()?;
+        Ok(added)
+    }
+
+    /// Stores genomes that are already sketched, in one transaction. They must have the database's
+    /// k, strand and seed, and be sampled at least as densely.
+    pub fn insert(&mut self, genomes: &[Genome], replace: bool) -> Result<Added> {
+        let (parameters, path) = (*self.parameters(), self.path.clone());
+        let mut intake =
+            Intake { replace, remedy: "replace it, or choose another name", ..Intake::default() };
+        self.commit(|change| {
+            genomes.iter().try_for_each(|genome| {
+                check_name(genome.summary().name())?;
+                intake.offer(change, &genome.fitted_to(&parameters)?, &path)
+            })
+        })?;
+        self.tidy_index()?;
+        Ok(intake.tally)
+    }
+
+    fn ingest(
+        &mut self,
+        ingest: Ingest,
+        is_known: IsKnown<'_>,
+        mut intake: Intake<'_>,
+        progress: &Progress,
+    ) -> Result<Added> {
+        ingest.run(is_known, progress, |batch| {
+            if batch.is_empty() {
+                return Ok(());
+            }
+            self.commit(|change| {
+                batch.into_iter().try_for_each(|outcome| match outcome {
+                    Outcome::Sketched(genome) => {
+                        intake.offer(change, &genome, Path::new(genome.summary().source()))
+                    }
+                    Outcome::Known(name) => intake.keep(change, &name, None),
+                    Outcome::Failed(error) => {
+                        intake.tally.failures.push(error);
+                        Ok(())
+                    }
+                })
+            })
+        })?;
+        Ok(intake.tally)
+    }
+}
+
+impl Database {
+    /// Sketches files into a database that lasts as long as the value does. It is held in memory,
+    /// or past 3 Gbp in a nameless temporary file. Also returns the failure of each bad file.
+    pub fn sketch(
+        inputs: &Inputs,
+        parameters: &Parameters,
+        options: &AddOptions,
+    ) -> Result<(Self, Vec<Error>)> {
+        let ingest = Ingest::new(inputs, &options.sketcher(parameters));
+        let path = std::env::temp_dir();
+        let mut writer = guarded(&path, || {
+            let handle = match ingest.size() {
+                ..=IN_MEMORY_BASES => file::private().create_with_backend(InMemoryBackend::new()),
+                _ => file::private().create_with_backend(Unsynced::new(tempfile::tempfile()?)),
+            };
+            Writer::initialise(&path, handle.stored()?, parameters)
+        })?;
+        let remedy = "name the genomes apart with --name-from";
+        let intake = Intake { metadata: options.metadata.as_ref(), remedy, ..Intake::default() };
+        let added = writer.ingest(ingest, &|_, _| false, intake, &options.progress)?;
+        Ok((writer.into_database()?, added.failures))
+    }
+}

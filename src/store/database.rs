@@ -1,0 +1,235 @@
+//! A read-only snapshot of a database.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use redb::{ReadOnlyTable, ReadableDatabase, ReadableTable};
+
+use super::file::{self, Handle};
+use super::index::segment::Blocks;
+use super::manifest::{FORMAT_VERSION, Manifest};
+use super::tables::{
+    BLOCKS, HEADERS, NAMES, PIECES, ROOT, Slot, Stored, Value, guarded, piece_key,
+};
+use super::{Class, Id};
+use crate::sketch::piece::HeldPiece;
+use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
+
+/// A collection of genomes as it was when it was opened. Any number may be open beside one
+/// [`Writer`](crate::Writer), in any process.
+///
+/// ```
+/// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
+/// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
+/// assert_eq!(database.names()?[0], "alpha-1");
+/// assert!(database.genome("alpha-1")?.summary().hashes() >= 5000);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+pub struct Database {
+    pub(super) path: PathBuf,
+    parameters: Parameters,
+    pub(super) manifest: Manifest,
+    pub(super) names: ReadOnlyTable<&'static [u8], Value>,
+    pub(super) headers: ReadOnlyTable<u32, Value>,
+    pieces: ReadOnlyTable<u64, Value>,
+    pub(super) blocks: Blocks,
+    /// Keeps the file open. It comes last, so that it is dropped after the tables.
+    _handle: Option<Handle>,
+}
+
+impl Database {
+    /// The version of the file format that this library writes, and the newest that it reads.
+    pub const FORMAT_VERSION: u32 = FORMAT_VERSION;
+
+    /// Opens a database file. If a writer was killed, the file is first recovered: on disk where
+    /// it can be written, and otherwise in memory.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        guarded(path, || Self::own(path, file::open_reader(path)?))
+    }
+
+    /// Whether a path holds a database, or something that is meant to be one, and not sequence.
+    pub fn is_at(path: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        file::has_magic(path).unwrap_or(false)
+            || (path.is_file() && path.extension().is_some_and(|e| e == "kmerdb"))
+    }
+
+    pub(super) fn own(path: &Path, handle: Handle) -> Result<Self> {
+        let snapshot = Self::snapshot(path, &*handle, true)?;
+        Ok(Self { _handle: Some(handle), ..snapshot })
+    }
+
+    /// Unless `strict`, a damaged manifest is taken for an empty one, so that records can be saved.
+    pub(super) fn snapshot(
+        path: &Path,
+        handle: &dyn ReadableDatabase,
+        strict: bool,
+    ) -> Result<Self> {
+        let parameters = file::parameters_of(handle)?;
+        let transaction = handle.begin_read().stored()?;
+        let manifest = Manifest::read(&transaction.open_table(ROOT).stored()?);
+        Ok(Self {
+            path: path.to_owned(),
+            parameters,
+            manifest: if strict { manifest? } else { manifest.unwrap_or_default() },
+            names: transaction.open_table(NAMES).stored()?,
+            headers: transaction.open_table(HEADERS).stored()?,
+            pieces: transaction.open_table(PIECES).stored()?,
+            blocks: transaction.open_table(BLOCKS).stored()?,
+            _handle: None,
+        })
+    }
+
+    /// The parameters that were fixed when it was created.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    /// The number of genomes.
+    pub fn len(&self) -> usize {
+        self.manifest.genomes()
+    }
+
+    /// Whether it has no genomes.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether any entry is a read set.
+    pub fn has_reads(&self) -> bool {
+        self.roster().iter().any(|class| class.kmers().is_none())
+    }
+
+    /// The names, in byte order. Every listing and matrix has this order.
+    pub fn names(&self) -> Result<Vec<String>> {
+        Ok(self.catalogue()?.into_iter().map(|entry| entry.0).collect())
+    }
+
+    /// The summary of each genome, in the order of [`names`](Self::names).
+    pub fn summaries(&self) -> Result<impl Iterator<Item = Result<Summary>> + '_> {
+        Ok(self.catalogue()?.into_iter().map(|(_, id)| self.summary_of(id)))
+    }
+
+    /// One genome's record.
+    pub fn genome(&self, name: &str) -> Result<Genome> {
+        match self.id_of(name)? {
+            Some(id) => self.genome_of(id),
+            // A name can seem absent because it is damaged, which reading all names shows.
+            None => self.catalogue().and(Err(not_found(name).in_file(&self.path))),
+        }
+    }
+
+    /// Fails, naming both files and each difference, unless k, strand and seed agree.
+    pub fn check_comparable(&self, other: &Self) -> Result<()> {
+        self.parameters.check_comparable(&other.parameters).map_err(|error| {
+            Error::new(
+                error.kind(),
+                format!("it does not go with {}: {error}", other.path.display()),
+            )
+            .in_file(&self.path)
+        })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn id_of(&self, name: &str) -> Result<Option<Id>> {
+        guarded(&self.path, || find_id(&self.names, name))
+    }
+
+    /// The name and id of each genome, in name order.
+    pub(crate) fn catalogue(&self) -> Result<Vec<(String, Id)>> {
+        guarded(&self.path, || {
+            let mut catalogue: Vec<(String, Id)> = Vec::new();
+            for entry in self.names.iter().stored()? {
+                let (name, value) = entry.stored()?;
+                let id = decode_id(name.value(), value.value())?;
+                let name = String::from_utf8_lossy(name.value()).into_owned();
+                if !self.manifest.is_stored(id)
+                    || catalogue.last().is_some_and(|last| last.0 >= name)
+                {
+                    return Err(Error::damaged("a name is out of place"));
+                }
+                catalogue.push((name, id));
+            }
+            if catalogue.len() == self.len() {
+                Ok(catalogue)
+            } else {
+                Err(Slot::Name(b"").missing())
+            }
+        })
+    }
+
+    /// The class of every id, removed ones included.
+    pub(crate) fn roster(&self) -> &[Class] {
+        &self.manifest.roster
+    }
+
+    pub(crate) fn summary_of(&self, id: Id) -> Result<Summary> {
+        guarded(&self.path, || {
+            Summary::hold(Slot::Header(id).hold(self.headers.get_owned(id).stored()?)?)
+        })
+    }
+
+    pub(crate) fn genome_of(&self, id: Id) -> Result<Genome> {
+        let summary = self.summary_of(id)?;
+        let piece = |n| {
+            let key = piece_key(id, n);
+            HeldPiece::hold(Slot::Piece(key).hold(self.pieces.get_owned(key).stored()?)?)
+        };
+        let pieces =
+            guarded(&self.path, || (0..summary.header().pieces.to_native()).map(piece).collect())?;
+        Ok(Genome::new(summary, self.parameters, pieces))
+    }
+
+    /// Looks sorted postings up in the index, on all threads. `each` gets a run of `probes` that
+    /// shares a key, and the id of a genome with that key. Removed genomes may be among them.
+    pub(crate) fn look_up(&self, probes: &[u64], each: impl Fn(&[u64], Id) + Sync) -> Result<()> {
+        let chunk = (probes.len() / (8 * rayon::current_num_threads())).max(256);
+        let look_up = |probes| {
+            let mut segments = self.manifest.segments.iter();
+            guarded(&self.path, || {
+                segments.try_for_each(|segment| segment.look_up(&self.blocks, probes, &mut &each))
+            })
+        };
+        probes.par_chunks(chunk).map(look_up).collect::<Vec<_>>().into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Database").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+pub(super) fn not_found(name: &str) -> Error {
+    Error::new(
+        ErrorKind::NotFound,
+        format!("no genome is named \"{name}\"; `kmerdb list` shows the names"),
+    )
+}
+
+pub(super) fn decode_id(name: &[u8], value: &[u8]) -> Result<Id> {
+    let id = Slot::Name(name).unseal(value)?.try_into();
+    id.map(Id::from_le_bytes).map_err(|_| Error::damaged("a name is malformed"))
+}
+
+pub(super) fn find_id(
+    names: &impl ReadableTable<&'static [u8], Value>,
+    name: &str,
+) -> Result<Option<Id>> {
+    names
+        .get(name.as_bytes())
+        .stored()?
+        .map(|value| decode_id(name.as_bytes(), value.value()))
+        .transpose()
+}
+
+/// A copy of a header, for a table whose pages may yet change.
+pub(super) fn read_summary(headers: &impl ReadableTable<u32, Value>, id: Id) -> Result<Summary> {
+    let value = headers.get(id).stored()?.ok_or_else(|| Slot::Header(id).missing())?;
+    Summary::hold(Box::new(Slot::Header(id).unseal(value.value())?.to_vec()))
+}

@@ -1,0 +1,237 @@
+//! Opens, creates and replaces database files without harming any other file.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::ops::Bound::Unbounded;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use redb::backends::FileBackend;
+use redb::{
+    ConcurrencyMode, DatabaseError, ReadableDatabase, StorageBackend, StorageError, TableError,
+};
+use tempfile::NamedTempFile;
+
+use super::backends::Overlay;
+use super::manifest::read_parameters;
+use super::tables::{ROOT, Stored};
+use crate::input::DATABASE_MAGIC;
+use crate::{Error, ErrorKind, Parameters, Result};
+
+/// redb's default of 1 GiB makes scans five times slower, as every page needs fresh memory.
+const CACHE_BYTES: usize = 16 << 20;
+/// A writer first verifies every page of a file up to this size, which takes about 20 ms.
+const VERIFIED_BYTES: u64 = 64 << 20;
+const RECOVERY_TRIES: u32 = 4;
+const RETRY: Duration = Duration::from_millis(25);
+
+pub(super) type Handle = Box<dyn ReadableDatabase + Send + Sync>;
+
+/// For a file that no other process uses.
+pub(super) fn private() -> redb::Builder {
+    let mut builder = redb::Builder::new();
+    builder.set_cache_size(CACHE_BYTES);
+    builder
+}
+
+/// For a file that readers share with one writer.
+pub(super) fn shared() -> redb::Builder {
+    let mut builder = private();
+    builder.set_concurrency_mode(ConcurrencyMode::SingleWriter);
+    builder
+}
+
+fn not_a_database(what: &str) -> Error {
+    let message = format!(
+        "it is not a kmerdb database ({what}); check the path and the order of the arguments"
+    );
+    Error::new(ErrorKind::NotADatabase, message)
+}
+
+/// Whether a path is a plain file that starts as a redb file does.
+pub(super) fn has_magic(path: &Path) -> io::Result<bool> {
+    let mut head = Vec::new();
+    if fs::metadata(path)?.is_file() {
+        File::open(path)?.take(DATABASE_MAGIC.len() as u64).read_to_end(&mut head)?;
+    }
+    Ok(head == DATABASE_MAGIC)
+}
+
+pub(super) fn parameters_of(handle: &dyn ReadableDatabase) -> Result<Parameters> {
+    match handle.begin_read().stored()?.open_table(ROOT) {
+        Err(TableError::TableDoesNotExist(_) | TableError::TableTypeMismatch(_)) => {
+            Err(not_a_database("a redb file of another program, or a damaged one"))
+        }
+        root => read_parameters(&root.stored()?),
+    }
+}
+
+/// Opens for reading. A file that a killed writer left is recovered: on disk if it is ours and can
+/// be written, and otherwise in memory.
+pub(super) fn open_reader(path: &Path) -> Result<Handle> {
+    if !has_magic(path)? {
+        return Err(not_a_database(match fs::metadata(path)? {
+            file if file.is_dir() => "it is a folder",
+            file if file.len() == 0 => "it is empty",
+            _ => "it starts with other data",
+        }));
+    }
+    let mut failures = 0;
+    loop {
+        match shared().open_read_only(path) {
+            Err(DatabaseError::RepairAborted) => {}
+            Err(DatabaseError::Storage(StorageError::Unsupported)) => {
+                return Ok(Box::new(private().open_read_only(path).stored()?));
+            }
+            opened => return Ok(Box::new(opened.stored()?)),
+        }
+        match recover(path) {
+            Ok(Some(in_memory)) => return Ok(in_memory),
+            // Another process may be recovering the file at this moment, so a failure is tried again.
+            Err(error) if failures == RECOVERY_TRIES => return Err(error),
+            Ok(None) => {}
+            Err(_) => {
+                failures += 1;
+                std::thread::sleep(RETRY);
+            }
+        }
+    }
+}
+
+/// Recovers the file and gives `None`, or gives a recovered view of a file that cannot be written.
+fn recover(path: &Path) -> Result<Option<Handle>> {
+    let view = private().create_with_backend(Overlay::new(File::open(path)?)?).stored()?;
+    parameters_of(&view)?;
+    match shared().open(path).and_then(redb::Database::close) {
+        Ok(()) => Ok(None),
+        Err(DatabaseError::DatabaseAlreadyOpen) => {
+            std::thread::sleep(RETRY);
+            Ok(None)
+        }
+        Err(_) => Ok(Some(Box::new(view))),
+    }
+}
+
+/// Opens for writing, waiting for any other writer to end.
+pub(super) fn open_writer(path: &Path) -> Result<redb::Database> {
+    // Opening for writing changes a file's header, so first make sure that the file is ours.
+    parameters_of(&*open_reader(path)?)?;
+    if fs::metadata(path)?.len() <= VERIFIED_BYTES {
+        verify_pages(path)?;
+    }
+    let mut told = false;
+    loop {
+        let file = File::options().read(true).write(true).open(path)?;
+        let identity = same_file::Handle::from_file(file.try_clone()?)?;
+        match shared().create_with_backend(FileBackend::new(file)) {
+            Err(DatabaseError::DatabaseAlreadyOpen) => {
+                if !std::mem::replace(&mut told, true) {
+                    tracing::warn!(
+                        "{}: waiting for another kmerdb to finish writing",
+                        path.display()
+                    );
+                }
+                std::thread::sleep(RETRY);
+            }
+            // The writer before this one may have put a new file in its place.
+            Ok(_) if identity != same_file::Handle::from_path(path)? => {}
+            opened => return opened.stored(),
+        }
+    }
+}
+
+/// Has redb verify its own checksum of every page.
+pub(super) fn verify_pages(path: &Path) -> Result<()> {
+    match shared().set_check_integrity_on_open(true).open_read_only(path) {
+        // Recovery verifies the pages itself, and a disk with no locks is checked by record.
+        Err(DatabaseError::RepairAborted | DatabaseError::Storage(StorageError::Unsupported)) => {
+            Ok(())
+        }
+        opened => opened.stored().map(drop),
+    }
+}
+
+/// A new file beside `target` that takes its place only when it is whole.
+pub(super) struct Draft {
+    file: NamedTempFile,
+    target: PathBuf,
+}
+
+impl Draft {
+    /// For a database that does not exist yet.
+    pub fn for_new(target: &Path) -> Result<Self> {
+        if crate::input::is_named_as_sequence(target) {
+            return Err(not_a_database("it is named as a sequence file"));
+        }
+        Self::beside(target)
+    }
+
+    /// Also removes the drafts of the same target that killed commands left.
+    pub fn beside(target: &Path) -> Result<Self> {
+        // A link stays a link: the file that it points to is the one replaced.
+        let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target))?;
+        let folder = target.parent().unwrap_or(Path::new("."));
+        let name = target.file_name().unwrap_or_default().to_string_lossy();
+        let prefix = format!(".{}.partial-", name.chars().take(50).collect::<String>());
+        for entry in fs::read_dir(folder)?.flatten() {
+            if entry.file_name().to_string_lossy().starts_with(&prefix)
+                && is_abandoned(&entry.path()).unwrap_or(false)
+            {
+                // Failing to tidy up is no reason to stop.
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+        let create =
+            |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        Ok(Self { file: tempfile::Builder::new().prefix(&prefix).make_in(folder, create)?, target })
+    }
+
+    pub fn database(&self) -> Result<redb::Database> {
+        shared().create_with_backend(FileBackend::new(self.file.reopen()?)).stored()
+    }
+
+    /// Gives the draft the target's name. False, and nothing changes, if that name is taken.
+    pub fn publish_new(self) -> Result<bool> {
+        match self.file.persist_noclobber(&self.target) {
+            Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+            Err(failure) => Err(failure.error.into()),
+            Ok(_) => {
+                sync_folder(&self.target);
+                Ok(true)
+            }
+        }
+    }
+
+    /// Replaces the target, keeping its permissions and, if that is allowed, its owners.
+    pub fn publish_over(self) -> Result<()> {
+        let old = fs::metadata(&self.target)?;
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            let _ = fchown(&self.file, None, Some(old.gid()))
+                .and_then(|()| fchown(&self.file, Some(old.uid()), None));
+        }
+        self.file.as_file().set_permissions(old.permissions())?;
+        self.file.persist(&self.target).map_err(|failure| failure.error)?;
+        sync_folder(&self.target);
+        Ok(())
+    }
+}
+
+fn is_locked(path: &Path) -> io::Result<bool> {
+    Ok(FileBackend::new(File::open(path)?).query_lock_range(Unbounded, Unbounded).unwrap_or(true))
+}
+
+/// A live draft is locked by its writer, but for a moment at its start and its end.
+fn is_abandoned(path: &Path) -> io::Result<bool> {
+    let idle = fs::metadata(path)?.modified()?.elapsed().unwrap_or_default();
+    Ok(idle > Duration::from_secs(60) && !is_locked(path)?)
+}
+
+/// Makes a new name survive a power cut.
+fn sync_folder(file: &Path) {
+    // Not every system lets a folder be opened or synced.
+    if let Some(Ok(folder)) = file.parent().map(File::open) {
+        let _ = folder.sync_all();
+    }
+}

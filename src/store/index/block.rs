@@ -1,0 +1,221 @@
+//! One page of sorted postings, in Elias-Fano coding: about 22 bits each, searched in place.
+//!
+//! A posting becomes a small number, relative to the block's first key and least id. Its low bits
+//! are packed. Its high bits are in unary: value i sets bit `high + i` of a bit list.
+
+use rkyv::{Archive, Serialize};
+
+use super::{ID_BITS, Id, id_of, key_of};
+use crate::Result;
+use crate::sketch::archive::{self, CHECKSUM, held_archive};
+use crate::sketch::bits::{self, Unpacker};
+use crate::sketch::piece::PAGE;
+
+/// The bits of a page that are left for the two lists.
+const ROOM: u64 =
+    8 * (PAGE - 32 - size_of::<ArchivedBlock>() - CHECKSUM - bits::PADDING - 9) as u64;
+
+#[derive(Archive, Serialize)]
+pub(crate) struct Block {
+    /// No posting of the segment lies between this and the block's first.
+    from: u64,
+    first_key: u64,
+    first_id: u32,
+    count: u32,
+    id_width: u8,
+    low_width: u8,
+    lows: Vec<u8>,
+    highs: Vec<u64>,
+}
+
+held_archive!(HeldBlock, BlockRef, ArchivedBlock);
+
+/// How the postings of one run become small numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Coding {
+    first_id: Id,
+    id_width: u8,
+}
+
+impl Coding {
+    pub fn for_postings(postings: &[u64]) -> Self {
+        let ids = postings.iter().map(|&posting| id_of(posting));
+        let (least, most) =
+            ids.fold((Id::MAX, 0), |(least, most), id| (id.min(least), id.max(most)));
+        Self { first_id: least, id_width: bits::width_for(most.saturating_sub(least).into()) }
+    }
+
+    fn value(self, first: u64, posting: u64) -> u64 {
+        (key_of(posting) - key_of(first)) << self.id_width
+            | u64::from(id_of(posting) - self.first_id)
+    }
+
+    /// The best width of the low parts, and the bits that both lists then take.
+    fn layout(self, postings: &[u64]) -> (u8, u64) {
+        let (count, largest) =
+            (postings.len() as u64, self.value(postings[0], postings[postings.len() - 1]));
+        let width = (largest / count).max(1).ilog2().min(56);
+        (width as u8, count * u64::from(width + 1) + (largest >> width))
+    }
+
+    /// How many of the postings go into the next block.
+    pub fn fitting(self, postings: &[u64]) -> usize {
+        let (mut fits, mut too_many) = (1, postings.len().min(ROOM as usize) + 1);
+        while too_many - fits > 1 {
+            let middle = (fits + too_many) / 2;
+            *(if self.layout(&postings[..middle]).1 <= ROOM { &mut fits } else { &mut too_many }) =
+                middle;
+        }
+        fits
+    }
+
+    pub fn encode(self, from: u64, postings: &[u64]) -> Result<Vec<u8>> {
+        let (low_width, size) = self.layout(postings);
+        let values = || postings.iter().map(|&posting| self.value(postings[0], posting));
+        let mut highs =
+            vec![0u64; (size - postings.len() as u64 * u64::from(low_width)).div_ceil(64) as usize];
+        // The word in hand stays in a register, so one value need not wait for the last one's store.
+        let (mut word, mut bits) = (0, 0);
+        for (value, i) in values().zip(0..) {
+            let bit = (value >> low_width) as usize + i;
+            bits = if bit / 64 == word { bits } else { 0 } | 1 << (bit % 64);
+            word = bit / 64;
+            highs[word] = bits;
+        }
+        archive::serialize(&Block {
+            from,
+            first_key: key_of(postings[0]),
+            first_id: self.first_id,
+            count: postings.len() as u32,
+            id_width: self.id_width,
+            low_width,
+            lows: bits::pack(values().map(|value| value & ((1 << low_width) - 1)), low_width),
+            highs,
+        })
+    }
+}
+
+impl ArchivedBlock {
+    pub fn from(&self) -> u64 {
+        self.from.into()
+    }
+
+    pub fn cursor(&self) -> Cursor<'_> {
+        let bits = self.highs.first().map_or(0, |word| word.to_native());
+        Cursor {
+            block: self,
+            lows: Unpacker::new(&self.lows, self.low_width),
+            index: 0,
+            word: 0,
+            bits,
+        }
+    }
+}
+
+/// Goes through the postings of a block in order.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor<'a> {
+    block: &'a ArchivedBlock,
+    lows: Unpacker<'a>,
+    index: usize,
+    /// The word of `highs` in hand, and its bits that are not yet passed.
+    word: usize,
+    bits: u64,
+}
+
+impl Cursor<'_> {
+    /// Calls `each` with the ids that have the key of `wanted`. Keys must be asked for in order.
+    #[inline]
+    pub fn find(&mut self, wanted: u64, mut each: impl FnMut(Id)) {
+        let (block, key) = (self.block, key_of(wanted));
+        let high = key.saturating_sub(block.first_key.into()) << block.id_width >> block.low_width;
+        // The zeros up to the end of a word bound the high parts in it, so most words are skipped.
+        loop {
+            let passed = self.index + self.bits.count_ones() as usize;
+            let zeros = (64 * (self.word + 1)).saturating_sub(passed) as u64;
+            let Some(next) = block.highs.get(self.word + 1).filter(|_| zeros < high) else { break };
+            (self.index, self.word, self.bits) = (passed, self.word + 1, next.to_native());
+        }
+        while self.bits != 0 && (self.high() as u64) < high {
+            self.bits &= self.bits - 1;
+            self.index += 1;
+        }
+        let mut ahead = *self;
+        while let Some(posting) = ahead.next().filter(|&posting| key_of(posting) <= key) {
+            *self = ahead;
+            if key_of(posting) == key {
+                each(id_of(posting));
+            }
+        }
+    }
+
+    #[inline]
+    fn high(&self) -> usize {
+        (64 * self.word + self.bits.trailing_zeros() as usize).wrapping_sub(self.index)
+    }
+}
+
+impl Iterator for Cursor<'_> {
+    type Item = u64;
+
+    #[inline]
+    fn next(&mut self) -> Option<u64> {
+        let block = self.block;
+        while self.bits == 0 {
+            self.bits = block.highs.get(self.word + 1)?.to_native();
+            self.word += 1;
+        }
+        let value = (self.high() as u64) << block.low_width | self.lows.get(self.index);
+        self.bits &= self.bits - 1;
+        self.index += 1;
+        let key = block.first_key.to_native() + (value >> block.id_width);
+        Some(
+            key << ID_BITS
+                | (u64::from(block.first_id.to_native()) + (value & ((1 << block.id_width) - 1))),
+        )
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        ((self.block.count.to_native() as usize).saturating_sub(self.index), None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::super::posting;
+    use super::*;
+
+    #[test]
+    fn blocks_fit_a_page_and_find_what_a_scan_finds() {
+        let mut rng = crate::testing::rng(1);
+        for _ in 0..300 {
+            let (keys, ids) = (1u64 << rng.random_range(0..=40), 1u32 << rng.random_range(0..=23));
+            let first_id = rng.random_range(0..1 << 23);
+            let mut draw = || {
+                posting(rng.random_range(0..keys) << ID_BITS, first_id + rng.random_range(0..ids))
+            };
+            let mut postings: Vec<u64> = (0..3000).map(|_| draw()).collect();
+            let mut wanted: Vec<u64> =
+                (0..50).map(|i| if i % 2 == 0 { draw() } else { postings[i] }).collect();
+            postings.sort_unstable();
+            postings.dedup();
+            wanted.sort_unstable();
+            wanted.dedup_by_key(|posting| key_of(*posting));
+
+            let coding = Coding::for_postings(&postings);
+            let postings = &postings[..coding.fitting(&postings)];
+            let block = HeldBlock::hold(Box::new(coding.encode(0, postings).unwrap())).unwrap();
+            assert!(block.bytes().len() + CHECKSUM + 32 <= PAGE);
+            assert!(block.cursor().eq(postings.iter().copied()));
+            let mut cursor = block.cursor();
+            for wanted in wanted {
+                let mut found = Vec::new();
+                cursor.find(wanted, |id| found.push(id));
+                let expected = postings.iter().filter(|&&p| key_of(p) == key_of(wanted));
+                assert!(expected.map(|&p| id_of(p)).eq(found));
+            }
+        }
+    }
+}

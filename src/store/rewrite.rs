@@ -1,0 +1,115 @@
+//! Merging, compacting and salvage. Each writes a whole new file, which then takes its name at once.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::add::Intake;
+use super::file::Draft;
+use super::tables::guarded;
+use super::{Added, Id};
+use crate::error::InFile;
+use crate::{Database, Error, ErrorKind, Genome, Parameters, Progress, Result, Writer};
+
+/// The hashes that one transaction copies.
+const BATCH_HASHES: u64 = 2_500_000;
+
+impl Database {
+    /// Joins databases into `output`, at the coarsest of their sampling rates. If `output` is a
+    /// database already, its genomes are kept. Where one name has two sequences, the first stays and
+    /// the other is listed as a failure. `output` changes all at once, or not at all.
+    pub fn merge(
+        output: impl AsRef<Path>,
+        inputs: &[impl AsRef<Path>],
+        progress: &Progress,
+    ) -> Result<Added> {
+        let output = output.as_ref();
+        let lock = output.symlink_metadata().is_ok().then(|| Writer::open(output)).transpose()?;
+        let own = lock.iter().map(Writer::snapshot);
+        let sources: Vec<Self> = own.chain(inputs.iter().map(Self::open)).collect::<Result<_>>()?;
+        let first = sources
+            .first()
+            .ok_or_else(|| Error::parameter("give at least one database to merge"))?;
+        let mut parameters = *first.parameters();
+        for source in &sources {
+            source.check_comparable(first)?;
+            parameters.scaled = parameters.scaled.max(source.parameters().scaled);
+        }
+        for source in
+            sources.iter().filter(|source| source.parameters().scaled != parameters.scaled)
+        {
+            tracing::warn!(
+                "{}: its sketches are thinned to scaled = {} in the result",
+                source.path.display(),
+                parameters.scaled
+            );
+        }
+        let ids = |source: &Self| {
+            source.catalogue().map(|all| all.into_iter().map(|entry| entry.1).collect())
+        };
+        let parts: Vec<_> =
+            sources.iter().map(|source| Ok((source, ids(source)?))).collect::<Result<_>>()?;
+        let mut added = rewrite(output, lock.is_some(), &parameters, &parts, progress)?;
+        added.added -= if lock.is_some() { first.len() } else { 0 };
+        Ok(added)
+    }
+
+    /// Rewrites a database without the space of removed genomes, and with its index merged. It
+    /// needs room for a second copy. Readers keep their snapshots, and writers wait.
+    pub fn compact(path: impl AsRef<Path>, progress: &Progress) -> Result<()> {
+        std::fs::metadata(&path).in_file(&path)?;
+        Self::merge(&path, &[] as &[&Path], progress).map(drop)
+    }
+}
+
+/// Copies the given genomes of each database into `output`. If `replace`, the caller holds its lock.
+pub(super) fn rewrite(
+    output: &Path,
+    replace: bool,
+    parameters: &Parameters,
+    parts: &[(&Database, Vec<Id>)],
+    progress: &Progress,
+) -> Result<Added> {
+    guarded(output, || {
+        let draft = if replace { Draft::beside(output)? } else { Draft::for_new(output)? };
+        let mut writer = Writer::initialise(output, draft.database()?, parameters)?;
+        let mut intake =
+            Intake { remedy: "rename one of them and merge again", ..Intake::default() };
+        let stage = progress.start(parts.iter().map(|part| part.1.len()).sum());
+        let mut batch: Vec<(Genome, &Database)> = Vec::new();
+        let mut hashes = 0;
+        let mut queue = parts
+            .iter()
+            .flat_map(|(source, ids)| ids.iter().map(move |&id| (*source, id)))
+            .peekable();
+        while let Some((source, id)) = queue.next() {
+            let genome = source.genome_of(id)?;
+            hashes += genome.summary().hashes();
+            batch.push((genome, source));
+            if hashes >= BATCH_HASHES || queue.peek().is_none() {
+                let fit = |(genome, _): &(Genome, _)| genome.fitted_to(parameters);
+                let fitted: Vec<Genome> = batch.par_iter().map(fit).collect::<Result<_>>()?;
+                let mut genomes = fitted.iter().zip(&batch);
+                writer.commit(|change| {
+                    genomes.try_for_each(|(genome, (_, source))| {
+                        intake.offer(change, genome, &source.path)
+                    })
+                })?;
+                stage.advance(batch.len());
+                batch.clear();
+                hashes = 0;
+            }
+        }
+        writer.tidy_index()?;
+        writer.close()?;
+        if replace {
+            draft.publish_over()?;
+        } else if !draft.publish_new()? {
+            return Err(Error::new(
+                ErrorKind::Io,
+                "the file exists; give a new path, or run the command again",
+            ));
+        }
+        Ok(intake.tally)
+    })
+}

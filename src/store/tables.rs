@@ -1,0 +1,141 @@
+//! The tables, the checksum on every value, and what redb's failures mean to a user.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use redb::{OwnedAccessGuard, TableDefinition};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::Id;
+use crate::sketch::archive::{Bytes, CHECKSUM, checksum};
+use crate::{Error, ErrorKind, Result};
+
+pub(super) type Value = &'static [u8];
+
+/// The format version, the parameters and the manifest.
+pub(super) const ROOT: TableDefinition<&[u8], Value> = TableDefinition::new("kmerdb");
+pub(super) const NAMES: TableDefinition<&[u8], Value> = TableDefinition::new("names");
+pub(super) const HEADERS: TableDefinition<u32, Value> = TableDefinition::new("headers");
+pub(super) const PIECES: TableDefinition<u64, Value> = TableDefinition::new("pieces");
+pub(super) const BLOCKS: TableDefinition<u128, Value> = TableDefinition::new("index");
+
+pub(super) fn piece_key(id: Id, piece: u32) -> u64 {
+    u64::from(id) << 32 | u64::from(piece)
+}
+
+/// Where a value belongs. It seeds the checksum, so a value in the wrong place fails too.
+#[derive(Clone, Copy)]
+pub(super) enum Slot<'a> {
+    Root(&'a [u8]),
+    Name(&'a [u8]),
+    Header(Id),
+    Piece(u64),
+    Block(u128),
+}
+
+impl Slot<'_> {
+    fn seed(self) -> u64 {
+        match self {
+            Self::Root(key) => xxh3_64_with_seed(key, 1),
+            Self::Name(key) => xxh3_64_with_seed(key, 2),
+            Self::Header(key) => xxh3_64_with_seed(&key.to_le_bytes(), 3),
+            Self::Piece(key) => xxh3_64_with_seed(&key.to_le_bytes(), 4),
+            Self::Block(key) => xxh3_64_with_seed(&key.to_le_bytes(), 5),
+        }
+    }
+
+    pub fn seal(self, content: &[u8]) -> Vec<u8> {
+        [content, &checksum(content, self.seed())].concat()
+    }
+
+    pub fn unseal(self, value: &[u8]) -> Result<&[u8]> {
+        let split = value.split_last_chunk::<CHECKSUM>();
+        let sound = split.filter(|(content, sum)| checksum(content, self.seed()) == **sum);
+        sound
+            .map(|(content, _)| content)
+            .ok_or_else(|| Error::damaged(format_args!("{} fails its checksum", self.noun())))
+    }
+
+    /// The content of a value, still in its page.
+    pub fn hold(self, value: Option<OwnedAccessGuard<Value>>) -> Result<Bytes> {
+        struct Held(OwnedAccessGuard<Value>);
+
+        impl AsRef<[u8]> for Held {
+            fn as_ref(&self) -> &[u8] {
+                let value = self.0.value();
+                &value[..value.len() - CHECKSUM]
+            }
+        }
+
+        let value = value.ok_or_else(|| self.missing())?;
+        self.unseal(value.value())?;
+        Ok(Box::new(Held(value)))
+    }
+
+    pub fn missing(self) -> Error {
+        Error::damaged(format_args!("{} is missing", self.noun()))
+    }
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Root(_) => "its root record",
+            Self::Name(_) => "a name",
+            Self::Header(_) => "a genome's header",
+            Self::Piece(_) => "a piece of a sketch",
+            Self::Block(_) => "a block of the index",
+        }
+    }
+}
+
+/// Turns redb's errors into ours. A trait, so that redb's types stay out of the public interface.
+pub(super) trait Stored<T> {
+    fn stored(self) -> Result<T>;
+}
+
+impl<T, E: Into<redb::Error>> Stored<T> for std::result::Result<T, E> {
+    fn stored(self) -> Result<T> {
+        self.map_err(|error| match error.into() {
+            redb::Error::Io(error) if error.raw_os_error().is_some() => error.into(),
+            error @ (redb::Error::PreviousIo | redb::Error::Backend(_)) => {
+                std::io::Error::other(error.to_string()).into()
+            }
+            error @ (redb::Error::LockProtocolMismatch | redb::Error::DatabaseAlreadyOpen) => {
+                Error::new(ErrorKind::Io, format!("{error}; wait for the other program to end"))
+            }
+            error @ redb::Error::Unsupported => Error::new(
+                ErrorKind::Io,
+                format!("{error}; keep the database on a disk that has file locks"),
+            ),
+            error => Error::damaged(error),
+        })
+    }
+}
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+impl crate::Database {
+    /// redb may panic on a damaged page. This library catches that and returns an error, but Rust
+    /// still prints the panic. This installs a process-wide hook that leaves those panics out.
+    pub fn silence_caught_panics() {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !GUARDED.get() {
+                report(panic);
+            }
+        }));
+    }
+}
+
+/// Runs work that reads pages, and names the file in its errors. redb trusts its pages, and may
+/// panic on a damaged one.
+pub(super) fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outer = GUARDED.replace(true);
+    let caught = catch_unwind(AssertUnwindSafe(work));
+    GUARDED.set(outer);
+    caught
+        .unwrap_or_else(|_| Err(Error::damaged("a page is malformed")))
+        .map_err(|error| error.in_file(path))
+}

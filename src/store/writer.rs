@@ -1,0 +1,228 @@
+//! The one handle that may change a database, and its small edits.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::change::Change;
+use super::database::not_found;
+use super::file::{self, Draft};
+use super::index::merge;
+use super::manifest::{self, Manifest};
+use super::tables::{ROOT, Stored, guarded};
+use crate::input::check_name;
+use crate::sketch::Field;
+use crate::{Database, Error, ErrorKind, Metadata, Parameters, Result, Summary};
+
+/// Each posting that is added pays for merging this many. A merge that is due takes at least one step.
+const MERGED_PER_ADDED: u64 = 4;
+
+/// Changes a database. Each change is whole and durable when its call returns. Opening one waits
+/// until any other writer of the file, in any process, is closed.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("lab.kmerdb");
+/// let mut writer = kmerdb::Writer::open_or_create(&path, &Default::default())?;
+/// writer.add(&kmerdb::Inputs::new(["fixtures/genomes"]), &Default::default())?;
+/// writer.rename("alpha-1", "type strain")?;
+/// writer.remove(&["alpha-2"])?;
+/// writer.close()?;
+/// assert!(kmerdb::Database::open(&path)?.genome("type strain").is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Writer {
+    pub(super) path: PathBuf,
+    /// `None` only once it is closed.
+    handle: Option<redb::Database>,
+    parameters: Parameters,
+    manifest: Manifest,
+    /// The postings added since segments were last merged.
+    unpaid: u64,
+}
+
+impl Writer {
+    /// Opens an existing database.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        guarded(path, || Self::resume(path, file::open_writer(path)?))
+    }
+
+    /// Creates the database with `parameters` if nothing is at `path`. An existing database keeps
+    /// its own, and any other file is refused and left as it is.
+    pub fn open_or_create(path: impl AsRef<Path>, parameters: &Parameters) -> Result<Self> {
+        let path = path.as_ref();
+        if path.symlink_metadata().is_err() {
+            guarded(path, || {
+                let draft = Draft::for_new(path)?;
+                Self::initialise(path, draft.database()?, parameters)?.close()?;
+                draft.publish_new()
+            })?;
+        }
+        Self::open(path)
+    }
+
+    pub(super) fn resume(path: &Path, handle: redb::Database) -> Result<Self> {
+        let snapshot = Database::snapshot(path, &handle, true)?;
+        let (parameters, manifest) = (*snapshot.parameters(), snapshot.manifest.clone());
+        drop(snapshot);
+        Ok(Self { path: path.to_owned(), handle: Some(handle), parameters, manifest, unpaid: 0 })
+    }
+
+    /// Makes an empty redb file into an empty database.
+    pub(super) fn initialise(
+        path: &Path,
+        handle: redb::Database,
+        parameters: &Parameters,
+    ) -> Result<Self> {
+        let mut transaction = handle.begin_write().stored()?;
+        transaction.set_quick_repair(true);
+        manifest::write_parameters(&mut transaction.open_table(ROOT).stored()?, parameters)?;
+        Change::begin(&transaction, Manifest::default())?.finish(&transaction)?;
+        transaction.commit().stored()?;
+        Self::resume(path, handle)
+    }
+
+    /// The parameters that the database was created with.
+    pub fn parameters(&self) -> &Parameters {
+        &self.parameters
+    }
+
+    /// Removes all of the genomes, or none if a name is unknown.
+    pub fn remove(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
+        self.commit(|change| {
+            let find = |name: &str| {
+                Ok((change.find(name)?.ok_or_else(|| not_found(name))?.0, name.to_owned()))
+            };
+            let found: Vec<_> =
+                names.iter().map(|name| find(name.as_ref())).collect::<Result<_>>()?;
+            found.iter().try_for_each(|(id, name)| change.remove(*id, name))
+        })
+    }
+
+    /// Gives a genome a name that is not yet taken.
+    pub fn rename(&mut self, old: &str, new: &str) -> Result<()> {
+        self.commit(|change| {
+            check_name(new)?;
+            let (id, summary) = change.find(old)?.ok_or_else(|| not_found(old))?;
+            if old != new && change.find(new)?.is_some() {
+                let message = format!(
+                    "the name \"{new}\" is taken; choose another, or remove that genome first"
+                );
+                return Err(Error::new(ErrorKind::NameTaken, message));
+            }
+            change.free_name(old)?;
+            change.write_summary(id, &summary.edited(|header| new.clone_into(&mut header.name))?)
+        })
+    }
+
+    /// Sets the table's columns for each stored genome that has a row. An empty cell clears a value,
+    /// and other columns stay. Returns the number of genomes that have a row.
+    pub fn annotate(&mut self, metadata: &Metadata) -> Result<usize> {
+        let names = self.snapshot()?.names()?;
+        self.commit(|change| {
+            let mut matched = 0;
+            for name in &names {
+                if let Some(fields) = metadata.fields(name)
+                    && let Some((id, summary)) = change.find(name)?
+                {
+                    change.write_summary(id, &annotated(&summary, fields)?)?;
+                    matched += 1;
+                }
+            }
+            Ok(matched)
+        })
+    }
+
+    /// Closes the file, and reports a failure that dropping the writer would hide.
+    pub fn close(mut self) -> Result<()> {
+        let handle = self.handle.take();
+        guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.close().stored()))
+    }
+
+    fn handle(&self) -> Result<&redb::Database> {
+        self.handle.as_ref().ok_or(redb::StorageError::DatabaseClosed).stored()
+    }
+
+    /// What is committed. While it lives, the pages that later commits free are not reused.
+    pub(super) fn snapshot(&self) -> Result<Database> {
+        guarded(&self.path, || Database::snapshot(&self.path, self.handle()?, true))
+    }
+
+    pub(super) fn into_database(mut self) -> Result<Database> {
+        let handle = self.handle.take().ok_or(redb::StorageError::DatabaseClosed).stored()?;
+        Database::own(&self.path, Box::new(handle))
+    }
+
+    /// Runs `edit` as one transaction. If it fails, nothing has changed.
+    pub(super) fn commit<T>(
+        &mut self,
+        edit: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (value, (manifest, postings)) = guarded(&self.path, || {
+            let mut transaction = self.handle()?.begin_write().stored()?;
+            // This cuts recovery after a crash from seconds to milliseconds.
+            transaction.set_quick_repair(true);
+            let mut change = Change::begin(&transaction, self.manifest.clone())?;
+            let done = (edit(&mut change)?, change.finish(&transaction)?);
+            transaction.commit().stored()?;
+            Ok(done)
+        })?;
+        self.manifest = manifest;
+        self.unpaid += postings;
+        Ok(value)
+    }
+
+    /// Merges index segments, with work in proportion to what was added.
+    pub(super) fn tidy_index(&mut self) -> Result<()> {
+        let mut budget = MERGED_PER_ADDED * std::mem::take(&mut self.unpaid);
+        while budget > 0
+            && let Some(target) = merge::plan(&mut self.manifest)
+        {
+            let committed = self.snapshot()?;
+            let step = |change: &mut Change<'_>| {
+                let moved = merge::step(
+                    &mut change.manifest,
+                    target,
+                    &committed.blocks,
+                    &mut change.blocks,
+                );
+                drop(committed);
+                moved
+            };
+            budget = budget.saturating_sub(self.commit(step)?);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        // Closing writes, and so may meet a damaged page.
+        let handle = self.handle.take();
+        let _ = guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.close().stored()));
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+/// Sets each column to its value, or clears it if that is empty.
+pub(super) fn annotated<'a>(
+    summary: &Summary,
+    fields: impl IntoIterator<Item = (&'a str, &'a str)>,
+) -> Result<Summary> {
+    summary.edited(|header| {
+        for (column, value) in fields {
+            match header.metadata.iter_mut().find(|field| field.column.eq_ignore_ascii_case(column))
+            {
+                Some(field) => value.clone_into(&mut field.value),
+                None => header
+                    .metadata
+                    .push(Field { column: column.to_owned(), value: value.to_owned() }),
+            }
+        }
+    })
+}
