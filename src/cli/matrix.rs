@@ -1,0 +1,117 @@
+//! `kmerdb matrix`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
+use kmerdb::{Parameters, Result, Shard};
+
+use super::options::{ColumnOptions, CompareOptions, SketchOptions};
+use super::output::{self, OutputOption};
+use super::{Console, collection, query, usage};
+
+/// Compare all genomes of a collection with each other
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kmerdb matrix lab.kmerdb --min-ani 95 -o edges.tsv
+  kmerdb matrix genomes/ --format square
+  kmerdb matrix lab.kmerdb --shard 3/16 -o part3.tsv
+
+Genomes are in name order. Edges have the columns of `query`, with each pair once. For an estimator
+with a direction, a square has the row as t, and the other formats have the shorter genome as t.")]
+pub struct Matrix {
+    /// A database, a folder or a sequence file
+    collection: PathBuf,
+    /// The least ANI, in percent; 0 is every pair [default: 80 for edges, 0 for square and phylip]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_ani: Option<f64>,
+    /// The least value of the larger aligned fraction, in percent
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
+    min_af: f64,
+    /// Print only part I of N of the edges; the parts carry about equal work
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// A list of edges in some layout, a square of ANI, or PHYLIP distances
+    #[arg(long, value_enum, default_value = "edges")]
+    format: Format,
+    #[command(flatten)]
+    to: OutputOption,
+    #[command(flatten)]
+    compare: CompareOptions,
+    #[command(flatten)]
+    columns: ColumnOptions,
+    #[command(flatten)]
+    sketch: SketchOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    #[value(alias = "tsv")]
+    Edges,
+    Square,
+    Phylip,
+    Json,
+    Skani,
+    Mash,
+    Fastani,
+}
+
+impl Matrix {
+    pub fn run(self, console: &Console) -> Result<()> {
+        match self.format {
+            Format::Square => self.cells(MatrixFormat::Square, console),
+            Format::Phylip => self.cells(MatrixFormat::Phylip, console),
+            Format::Edges => self.edges(query::Format::Tsv, console),
+            Format::Json => self.edges(query::Format::Json, console),
+            Format::Skani => self.edges(query::Format::Skani, console),
+            Format::Mash => self.edges(query::Format::Mash, console),
+            Format::Fastani => self.edges(query::Format::Fastani, console),
+        }
+    }
+
+    fn edges(&self, format: query::Format, console: &Console) -> Result<()> {
+        let (format, mut shown) = format.with(&self.columns)?;
+        let comparer = self.columns.comparer(&self.compare);
+        let search =
+            self.compare.search(comparer, self.min_ani.unwrap_or(80.0), self.min_af, console)?;
+        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
+        let database = collection::open(
+            &self.collection,
+            &self.sketch,
+            Parameters::default(),
+            self.sketch.reads,
+            console,
+        )?;
+        collection::check_columns(&database, &self.collection, &shown.metadata)?;
+        (shown.edges, shown.reads) = (true, database.has_reads());
+        let mut writer = HitWriter::new(&mut out, format, shown)?;
+        search.edges(&database, self.shard.unwrap_or(Shard::WHOLE), |edge| writer.write(&edge))?;
+        output::finish(out)
+    }
+
+    fn cells(&self, format: MatrixFormat, console: &Console) -> Result<()> {
+        if self.shard.is_some() || self.columns.any() {
+            return Err(usage(
+                "--shard, --all-estimators and --columns need a list of edges; use --format edges",
+            ));
+        }
+        let search = self.compare.search(
+            self.compare.comparer(),
+            self.min_ani.unwrap_or(0.0),
+            self.min_af,
+            console,
+        )?;
+        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
+        let database = collection::open(
+            &self.collection,
+            &self.sketch,
+            Parameters::default(),
+            self.sketch.reads,
+            console,
+        )?;
+        let mut writer = MatrixWriter::new(&mut out, format, &database.names()?)?;
+        search.rows(&database, format == MatrixFormat::Phylip, |row| writer.row(row))?;
+        output::finish(out)
+    }
+}

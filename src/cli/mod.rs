@@ -1,0 +1,128 @@
+//! Arguments become settings, the library does the work, and this module picks the exit status.
+
+mod add;
+mod cluster;
+mod collection;
+mod console;
+mod inspect;
+mod manual;
+mod matrix;
+mod options;
+mod output;
+mod picture;
+mod query;
+mod simulate;
+mod stats;
+mod upkeep;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use kmerdb::{Error, ErrorKind, Result};
+
+use console::Console;
+
+/// Keep a genome collection in one file, and say how closely any two genomes are related
+#[derive(Parser)]
+#[command(
+    name = "kmerdb",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  kmerdb query genomes/ isolate.fna        A first answer, with no set-up
+  kmerdb add lab.kmerdb genomes/           Read the genomes once
+  kmerdb query lab.kmerdb isolate.fna      Then answer from the database
+  kmerdb heatmap lab.kmerdb -o ani.png
+
+A COLLECTION is a database, a folder or a sequence file.
+Exit status: 0 done, 1 failed in whole or in part, 2 wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: all cores]
+    #[arg(short, long, global = true, value_name = "N", value_parser = threads, help_heading = "General", display_order = 100)]
+    threads: Option<NonZeroUsize>,
+    /// Print only errors on standard error
+    #[arg(short, long, global = true, help_heading = "General", display_order = 100)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Add(add::Add),
+    Query(query::Query),
+    Matrix(matrix::Matrix),
+    Tree(picture::TreeCommand),
+    Cluster(cluster::Cluster),
+    Heatmap(picture::HeatmapCommand),
+    List(inspect::List),
+    Info(inspect::Info),
+    Annotate(upkeep::Annotate),
+    Remove(upkeep::Remove),
+    Rename(upkeep::Rename),
+    Merge(upkeep::Merge),
+    Compact(upkeep::Compact),
+    Check(upkeep::Check),
+    Stats(stats::Stats),
+    Simulate(simulate::Simulate),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+fn threads(text: &str) -> std::result::Result<NonZeroUsize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|n: &NonZeroUsize| n.get() <= 1024)
+        .ok_or("threads must be from 1 to 1024")
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::install(cli.quiet);
+    let result = run(cli, &console);
+    let failures = console.finish();
+    match result {
+        Err(error) if error.kind() != ErrorKind::ClosedPipe => {
+            tracing::error!("{error}");
+            ExitCode::from(if error.kind() == ErrorKind::Parameter { 2 } else { 1 })
+        }
+        _ => ExitCode::from(u8::from(failures > 0)),
+    }
+}
+
+fn run(cli: Cli, console: &Console) -> Result<()> {
+    // This thread works too, so that `--threads 1` means one thread.
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, NonZeroUsize::get));
+    pool.use_current_thread().build_global().map_err(|error| {
+        Error::new(ErrorKind::Io, format!("threads cannot be started ({error}); lower --threads"))
+    })?;
+    match cli.command {
+        Command::Add(command) => command.run(console),
+        Command::Query(command) => command.run(console),
+        Command::Matrix(command) => command.run(console),
+        Command::Tree(command) => command.run(console),
+        Command::Cluster(command) => command.run(console),
+        Command::Heatmap(command) => command.run(console),
+        Command::List(command) => command.run(console),
+        Command::Info(command) => command.run(console),
+        Command::Annotate(command) => command.run(),
+        Command::Remove(command) => command.run(),
+        Command::Rename(command) => command.run(),
+        Command::Merge(command) => command.run(console),
+        Command::Compact(command) => command.run(console),
+        Command::Check(command) => command.run(console),
+        Command::Stats(command) => command.run(console),
+        Command::Simulate(command) => command.run(console),
+        Command::Completions(command) => command.run(),
+        Command::Man(command) => command.run(),
+    }
+}
+
+/// A mistake in the arguments that clap cannot see.
+fn usage(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Parameter, message)
+}

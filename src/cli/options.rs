@@ -1,0 +1,167 @@
+//! The groups of options that several commands share.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use kmerdb::stats::Confidence;
+use kmerdb::{
+    AddOptions, Comparer, Error, ErrorKind, Estimator, Inputs, KmerLength, Metadata, NameFrom,
+    Parameters, Result, Scaled, Search, Strand,
+};
+
+use super::Console;
+
+/// Lets clap list and complete the words of a type that the library parses.
+pub fn one_of<T>(words: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(words).try_map(|word| word.parse::<T>())
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sketching (a database fixes k, scaled, strand and seed)")]
+pub struct SketchOptions {
+    /// The k-mer length, from 1 to 1000 [default: 19]
+    #[arg(short, allow_negative_numbers = true)]
+    k: Option<KmerLength>,
+    /// Keep 1 in N k-mers [default: 100]
+    #[arg(long, value_name = "N")]
+    scaled: Option<Scaled>,
+    /// Sketch small genomes more densely, until they have N hashes; 0 turns this off [default: 5000]
+    #[arg(long, value_name = "N")]
+    min_hashes: Option<u32>,
+    /// Whether a k-mer and its reverse complement are one [default: canonical]
+    #[arg(long, value_parser = one_of::<Strand>(["canonical", "forward"]))]
+    strand: Option<Strand>,
+    /// The seed of the hash [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Count distinct k-mers, the histogram and D1 exactly, even in large genomes (slower)
+    #[arg(long)]
+    exact: bool,
+    /// Make each record a genome, named by its ID
+    #[arg(long, conflicts_with = "reads")]
+    per_record: bool,
+    /// The files are sequencing reads; mates (_1 and _2, _R1 and _R2) are one sample
+    #[arg(long)]
+    pub reads: bool,
+    /// Where a genome's name comes from
+    #[arg(long, value_name = "PART", default_value = "file", value_parser = one_of::<NameFrom>(["file", "folder", "path"]))]
+    name_from: NameFrom,
+    /// A CSV or TSV table of facts about the genomes, one row each
+    #[arg(long, value_name = "TABLE")]
+    pub metadata: Option<PathBuf>,
+}
+
+impl SketchOptions {
+    /// The options given, with `base` for the rest.
+    pub fn parameters(&self, mut base: Parameters) -> Parameters {
+        base.k = self.k.unwrap_or(base.k);
+        base.scaled = self.scaled.unwrap_or(base.scaled);
+        base.strand = self.strand.unwrap_or(base.strand);
+        base.seed = self.seed.unwrap_or(base.seed);
+        base.min_hashes = self.min_hashes.unwrap_or(base.min_hashes);
+        base
+    }
+
+    /// Refuses an option that disagrees with a database.
+    pub fn check(&self, stored: &Parameters, database: &Path) -> Result<()> {
+        fn differs<T: PartialEq + Display>(
+            name: &str,
+            given: Option<T>,
+            stored: T,
+        ) -> Option<String> {
+            given
+                .filter(|given| *given != stored)
+                .map(|given| format!("{name} = {stored}, not {given}"))
+        }
+        let differences = [
+            differs("k", self.k, stored.k),
+            differs("scaled", self.scaled, stored.scaled),
+            differs("strand", self.strand, stored.strand),
+            differs("seed", self.seed, stored.seed),
+        ];
+        let differences = differences.into_iter().flatten().collect::<Vec<_>>().join(", and ");
+        if differences.is_empty() {
+            return Ok(());
+        }
+        let message =
+            format!("the database has {differences}; leave the option out, or make a new database");
+        Err(Error::new(ErrorKind::Incompatible, message).in_file(database))
+    }
+
+    pub fn inputs(&self, paths: &[PathBuf]) -> Inputs {
+        Inputs::new(paths).name_from(self.name_from).per_record(self.per_record)
+    }
+
+    pub fn add_options(&self, console: &Console) -> Result<AddOptions> {
+        let mut options = AddOptions::default();
+        options.exact = self.exact;
+        options.reads = self.reads;
+        options.min_hashes = self.min_hashes;
+        options.metadata = self.metadata.as_ref().map(Metadata::read).transpose()?;
+        options.progress = console.progress("sketching");
+        Ok(options)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Comparing")]
+pub struct CompareOptions {
+    /// What fills `ani`
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = one_of::<Estimator>(Estimator::ALL.iter().map(|e| e.name())))]
+    estimator: Estimator,
+    /// Compare every pair, and do not use the index
+    #[arg(long)]
+    exhaustive: bool,
+}
+
+impl CompareOptions {
+    pub fn comparer(&self) -> Comparer {
+        Comparer::new(self.estimator)
+    }
+
+    pub fn search(
+        &self,
+        comparer: Comparer,
+        min_ani: f64,
+        min_af: f64,
+        console: &Console,
+    ) -> Result<Search> {
+        for (name, value) in [("--min-ani", min_ani), ("--min-af", min_af)] {
+            if value > 0.0 && value < 1.0 {
+                tracing::warn!("{name} is a percentage, so {value} means {value} %");
+            }
+        }
+        let search = Search::new(comparer).min_ani(min_ani)?.min_af(min_af)?;
+        Ok(search.exhaustive(self.exhaustive).progress(console.progress("comparing")))
+    }
+}
+
+/// What each row of hits or edges shows.
+#[derive(Args)]
+#[command(next_help_heading = "Columns")]
+pub struct ColumnOptions {
+    /// The level of `ani_low` and `ani_high`
+    #[arg(long, value_name = "LEVEL", default_value = "0.95")]
+    confidence: Confidence,
+    /// Add a column r_NAME with each estimator's substitution rate
+    #[arg(long)]
+    pub all_estimators: bool,
+    /// Add these metadata columns
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
+    pub columns: Vec<String>,
+}
+
+impl ColumnOptions {
+    pub fn comparer(&self, compare: &CompareOptions) -> Comparer {
+        compare.comparer().confidence(self.confidence).all_estimators(self.all_estimators)
+    }
+
+    pub fn any(&self) -> bool {
+        self.all_estimators || !self.columns.is_empty()
+    }
+}

@@ -1,0 +1,149 @@
+//! Where results go: standard output, or a file that appears only when it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use kmerdb::report::TableFormat;
+use kmerdb::{Database, Error, ErrorKind, Inputs, Result};
+
+use super::Console;
+
+#[derive(Args)]
+pub struct OutputOption {
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+/// The formats of a plain table.
+#[derive(Args)]
+pub struct TableOptions {
+    /// TSV with a header, or JSON Lines
+    #[arg(long, value_enum, default_value = "tsv")]
+    format: Plain,
+    #[command(flatten)]
+    pub to: OutputOption,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Plain {
+    Tsv,
+    Json,
+}
+
+impl TableOptions {
+    pub fn format(&self) -> TableFormat {
+        match self.format {
+            Plain::Tsv => TableFormat::Tsv,
+            Plain::Json => TableFormat::Json,
+        }
+    }
+}
+
+impl OutputOption {
+    /// Opens the output before the work is done, so that a bad path fails at once. It must not be a
+    /// database, one of `inputs`, or a genome in a folder among them.
+    pub fn open<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        console: &'a Console,
+    ) -> Result<BufWriter<Output<'a>>> {
+        let output = match self.output.as_deref().filter(|path| *path != Path::new("-")) {
+            None => Output::Standard(io::stdout().is_terminal().then_some(console)),
+            Some(path) => open_file(path, inputs.into_iter().collect())
+                .map_err(|error| error.in_file(path))?,
+        };
+        Ok(BufWriter::with_capacity(1 << 16, output))
+    }
+}
+
+pub enum Output<'a> {
+    /// With the console, if the two share a terminal.
+    Standard(Option<&'a Console>),
+    /// A pipe or a device.
+    Stream(File, PathBuf),
+    /// A nameless file in the target's folder, so that even a kill leaves nothing behind.
+    Staged(File, PathBuf),
+}
+
+fn open_file(path: &Path, inputs: Vec<&PathBuf>) -> Result<Output<'static>> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|file| !file.is_file()) {
+        return Ok(Output::Stream(File::options().append(true).open(path)?, path.to_owned()));
+    }
+    if let Some(existing) = existing {
+        let target = same_file::Handle::from_path(path)?;
+        let is_target = |input: &PathBuf| {
+            let handle = if input == Path::new("-") {
+                same_file::Handle::stdin()
+            } else {
+                same_file::Handle::from_path(input)
+            };
+            handle.is_ok_and(|input| input == target)
+        };
+        // Only plain files are opened, as opening a pipe would use it up.
+        let plain = |input: &&PathBuf| input.is_file() || *input == Path::new("-");
+        let what = if Inputs::new(inputs).files().iter().filter(plain).any(is_target) {
+            Some("one of the inputs")
+        } else if existing.len() > 0 && Database::is_at(path) {
+            Some("a database")
+        } else {
+            existing.permissions().readonly().then_some("a read-only file")
+        };
+        if let Some(what) = what {
+            return Err(Error::new(
+                ErrorKind::Io,
+                format!("-o would overwrite {what}; choose another path"),
+            ));
+        }
+        // The shell may have sent standard output there, perhaps to append.
+        if same_file::Handle::stdout().is_ok_and(|stdout| stdout == target) {
+            return Ok(Output::Standard(None));
+        }
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    Ok(Output::Staged(tempfile::tempfile_in(folder_of(&path))?, path))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new("."))
+}
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (written, path) = match self {
+            Self::Standard(console) => {
+                console.take().inspect(|console| console.hide_bar());
+                (io::stdout().write(bytes), Path::new("standard output"))
+            }
+            Self::Stream(file, path) | Self::Staged(file, path) => {
+                (file.write(bytes), path.as_path())
+            }
+        };
+        written.map_err(|error| Error::from(error).in_file(path).into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush().map_err(|error| Error::from(error).in_file("standard output").into())
+    }
+}
+
+/// Ends the output. A staged file now takes its name.
+pub fn finish(mut output: BufWriter<Output<'_>>) -> Result<()> {
+    output.flush()?;
+    let Output::Staged(file, path) = output.get_mut() else { return Ok(()) };
+    let mut publish = || {
+        let create = |path: &Path| File::create_new(path);
+        let mut named =
+            tempfile::Builder::new().prefix(".kmerdb-").make_in(folder_of(path), create)?;
+        file.rewind()?;
+        io::copy(file, named.as_file_mut())?;
+        if let Ok(old) = fs::metadata(&*path) {
+            named.as_file().set_permissions(old.permissions())?;
+        }
+        named.persist(&*path).map(drop).map_err(|failure| failure.error)
+    };
+    publish().map_err(|error| Error::from(error).in_file(&*path))
+}

@@ -1,0 +1,147 @@
+//! `kmerdb tree` and `kmerdb heatmap`, which both draw a whole matrix.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use kmerdb::report::{Heatmap, Tree, TreeMethod};
+use kmerdb::{AniMatrix, Error, ErrorKind, Parameters, Result};
+
+use super::options::{CompareOptions, SketchOptions};
+use super::output::{self, OutputOption};
+use super::{Console, collection, usage};
+
+/// Build a tree of a collection, in Newick
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kmerdb tree lab.kmerdb --label species -o lab.nwk
+  kmerdb tree genomes/ --method upgma
+
+Distances are 1 - ANI/100. A pair with no estimate is put 0.3 apart, or as far as the farthest pair
+that has one, so the branches between unrelated groups mean nothing.")]
+pub struct TreeCommand {
+    /// Neighbour joining, or average linkage
+    #[arg(long, value_enum, default_value = "nj")]
+    method: Method,
+    #[command(flatten)]
+    whole: Whole,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    Nj,
+    Upgma,
+}
+
+/// Draw a clustered ANI heat map, as SVG or PNG
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kmerdb heatmap genomes/ -o ani.png
+  kmerdb heatmap lab.kmerdb --label species -o ani.svg
+
+Blue is under 95 % ANI, orange is 95 % or more, and grey has no estimate.")]
+pub struct HeatmapCommand {
+    /// The kind of picture [default: by the extension of -o]
+    #[arg(long, value_enum, required_unless_present = "output")]
+    format: Option<Image>,
+    #[command(flatten)]
+    whole: Whole,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Image {
+    Svg,
+    Png,
+}
+
+#[derive(Args)]
+struct Whole {
+    /// A database, a folder or a sequence file
+    collection: PathBuf,
+    /// Put these metadata columns before each name
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
+    label: Vec<String>,
+    /// A pair under this ANI counts as having no estimate
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
+    min_ani: f64,
+    /// So does a pair whose larger aligned fraction is under this
+    #[arg(long, value_name = "P", default_value_t = 15.0, allow_negative_numbers = true)]
+    min_af: f64,
+    #[command(flatten)]
+    to: OutputOption,
+    #[command(flatten)]
+    compare: CompareOptions,
+    #[command(flatten)]
+    sketch: SketchOptions,
+}
+
+impl Whole {
+    /// Writes what `draw` makes of the matrix and its labels.
+    fn draw(
+        &self,
+        console: &Console,
+        draw: impl FnOnce(&AniMatrix, &[String]) -> Result<Vec<u8>>,
+    ) -> Result<()> {
+        let search =
+            self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
+        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
+        let database = collection::open(
+            &self.collection,
+            &self.sketch,
+            Parameters::default(),
+            self.sketch.reads,
+            console,
+        )?;
+        if database.is_empty() {
+            return Err(Error::new(ErrorKind::Input, "it holds no genomes; add some first")
+                .in_file(&self.collection));
+        }
+        collection::check_columns(&database, &self.collection, &self.label)?;
+        let label = |genome: kmerdb::Summary| {
+            let words: Vec<&str> = self
+                .label
+                .iter()
+                .filter_map(|column| genome.value(column))
+                .chain([genome.name()])
+                .collect();
+            words.join(" ")
+        };
+        let labels: Vec<String> =
+            database.summaries()?.map(|genome| genome.map(label)).collect::<Result<_>>()?;
+        out.write_all(&draw(&search.matrix(&database)?, &labels)?)?;
+        output::finish(out)
+    }
+}
+
+impl TreeCommand {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let method = match self.method {
+            Method::Nj => TreeMethod::NeighbourJoining,
+            Method::Upgma => TreeMethod::Upgma,
+        };
+        self.whole.draw(console, |matrix, labels| {
+            let tree = Tree::new(matrix, method);
+            if let (pairs @ 1.., distance) = tree.unrelated() {
+                tracing::warn!("{pairs} pair(s) have no estimate and are put {distance:.3} apart; branches between unrelated groups mean nothing");
+            }
+            Ok(tree.newick(labels).into_bytes())
+        })
+    }
+}
+
+impl HeatmapCommand {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let extension = self.whole.to.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let image = self.format.or_else(|| Image::from_str(extension?, true).ok());
+        let image = image.ok_or_else(|| usage("end -o with .svg or .png, or give --format"))?;
+        self.whole.draw(console, |matrix, labels| {
+            let heatmap = Heatmap::new(matrix, labels)?;
+            match image {
+                Image::Svg => Ok(heatmap.svg().into_bytes()),
+                Image::Png => heatmap.png(),
+            }
+        })
+    }
+}

@@ -1,0 +1,255 @@
+//! A clustered heat map of ANI.
+
+use super::scene::{Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE};
+use super::{Tree, TreeMethod};
+use crate::{AniMatrix, Error, Result};
+
+/// The usual line between species, where the scale changes hue.
+const SPECIES: f64 = 95.0;
+const NO_ESTIMATE: Colour = [0xee; 3];
+const MAX_GENOMES: usize = 5000;
+/// Labels are left out past this many genomes, and values past that many.
+const LABELLED: usize = 1000;
+const NUMBERED: usize = 24;
+const LONGEST_LABEL: usize = 70;
+
+/// A heat map with a UPGMA dendrogram. ANI under 95 % is blue and from 95 % orange, and darker is
+/// closer within each, so it reads in grey and with any colour vision.
+///
+/// ```
+/// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
+/// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
+/// let matrix = kmerdb::Search::default().matrix(&database)?;
+/// assert!(kmerdb::report::Heatmap::new(&matrix, matrix.names())?.svg().contains(">alpha-1<"));
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Heatmap {
+    scene: Scene,
+}
+
+impl Heatmap {
+    /// Lays out 1 to 5,000 genomes, with a label for each genome of the matrix.
+    pub fn new(matrix: &AniMatrix, labels: &[String]) -> Result<Self> {
+        let count = matrix.names().len();
+        if !(1..=MAX_GENOMES).contains(&count) {
+            let message = format!(
+                "a heat map takes 1 to {MAX_GENOMES} genomes, not {count}; draw a part, or dereplicate first"
+            );
+            return Err(Error::limit(message));
+        }
+        let tree = Tree::new(matrix, TreeMethod::Upgma);
+        let order = leaf_order(&tree);
+        let typeface = Typeface::new()?;
+        let cell = match count {
+            ..=NUMBERED => 40.0,
+            _ => (1100.0 / count as f32).clamp(8.0, 24.0).min(8000.0 / count as f32).floor(),
+        };
+        let side = cell * count as f32;
+        let font = (cell * 0.8).min(13.0);
+        let label = |&genome: &usize| shortened(labels.get(genome).map_or("", String::as_str));
+        let labels: Vec<String> = order.iter().filter(|_| count <= LABELLED).map(label).collect();
+        let widest = labels.iter().map(|label| typeface.width(label, font)).fold(0.0, f32::max);
+        // The legend and the dendrogram grow with the picture, so that they show when it is shrunk.
+        let unit = (side / 900.0).max(1.0).round();
+        let lowest = (0..count)
+            .flat_map(|a| (0..a).filter_map(move |b| matrix.get(a, b)))
+            .fold(90.0, f64::min);
+        let origin = (116.0 * unit, 84.0 * unit);
+        let width = (origin.0 + side + widest + 20.0 * unit).max(origin.0 + 420.0 * unit).ceil();
+        let size = (width, (origin.1 + side + widest + 20.0 * unit).ceil());
+        let scale = Scale { floor: ((lowest / 5.0).floor() * 5.0).max(60.0) };
+        let mut canvas = Canvas { shapes: Vec::new(), origin, cell, unit, scale };
+        canvas.fill((0.0, 0.0), size, WHITE);
+        canvas.cells(matrix, &order);
+        canvas.dendrogram(&tree, &order);
+        canvas.legend(tree.unrelated().0 > 0);
+        for (i, label) in labels.iter().enumerate() {
+            let middle = (i as f32 + 0.5) * cell;
+            canvas.shapes.push(Shape::Text(text(
+                label,
+                (origin.0 + side + 6.0, origin.1 + middle),
+                font,
+                0.0,
+            )));
+            let below = text(label, (origin.0 + middle, origin.1 + side + 6.0), font, 1.0);
+            canvas.shapes.push(Shape::Text(Text { upright: true, ..below }));
+        }
+        Ok(Self { scene: Scene { size, shapes: canvas.shapes } })
+    }
+
+    /// The picture as SVG, with its labels as text.
+    pub fn svg(&self) -> String {
+        self.scene.svg()
+    }
+
+    /// The picture as PNG, at a resolution fit for print.
+    pub fn png(&self) -> Result<Vec<u8>> {
+        self.scene.png((9000.0 / self.scene.size.0).floor().clamp(1.0, 3.0))
+    }
+}
+
+fn text(text: &str, at: Point, size: f32, anchor: f32) -> Text {
+    Text { text: text.to_owned(), at, size, anchor, upright: false, fill: INK }
+}
+
+fn shortened(label: &str) -> String {
+    let printable =
+        |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
+    let letters: Vec<char> = label.chars().map(printable).collect();
+    if letters.len() <= LONGEST_LABEL {
+        return letters.into_iter().collect();
+    }
+    // Names often differ only at their ends.
+    let half = LONGEST_LABEL / 2;
+    letters[..half].iter().chain(&['…']).chain(&letters[letters.len() - half..]).collect()
+}
+
+/// The leaves from top to bottom. At each fork, the branch with the earliest name comes first.
+fn leaf_order(tree: &Tree) -> Vec<usize> {
+    let mut below: Vec<Vec<usize>> = (0..tree.leaves).map(|leaf| vec![leaf]).collect();
+    for children in &tree.nodes {
+        let mut branches: Vec<Vec<usize>> =
+            children.iter().map(|child| std::mem::take(&mut below[child.0])).collect();
+        branches.sort();
+        below.push(branches.concat());
+    }
+    below.pop().unwrap_or_default()
+}
+
+#[derive(Clone, Copy)]
+struct Scale {
+    floor: f64,
+}
+
+impl Scale {
+    fn colour(self, ani: Option<f64>) -> Colour {
+        let Some(ani) = ani else { return NO_ESTIMATE };
+        let colour = if ani >= SPECIES {
+            colorous::ORANGES.eval_continuous(0.55 + 0.45 * (ani - SPECIES) / (100.0 - SPECIES))
+        } else {
+            colorous::BLUES.eval_continuous(
+                0.14 + 0.46 * ((ani - self.floor) / (SPECIES - self.floor)).max(0.0),
+            )
+        };
+        colour.into_array()
+    }
+}
+
+struct Canvas {
+    shapes: Vec<Shape>,
+    /// The top left corner of the cells.
+    origin: Point,
+    cell: f32,
+    unit: f32,
+    scale: Scale,
+}
+
+impl Canvas {
+    fn fill(&mut self, corner: Point, size: Point, fill: Colour) {
+        self.shapes.push(Shape::Box { corner, size, fill });
+    }
+
+    fn cells(&mut self, matrix: &AniMatrix, order: &[usize]) {
+        let (cell, side) = (self.cell, self.cell * order.len() as f32);
+        let numbered = order.len() <= NUMBERED;
+        if !numbered {
+            self.fill(self.origin, (side, side), NO_ESTIMATE);
+        }
+        for (row, &a) in order.iter().enumerate() {
+            let values: Vec<Option<f64>> = order.iter().map(|&b| matrix.get(a, b)).collect();
+            let colours: Vec<Colour> = values.iter().map(|&ani| self.scale.colour(ani)).collect();
+            let mut column = 0;
+            for run in colours.chunk_by(|a, b| a == b && !numbered) {
+                let (x, y) =
+                    (self.origin.0 + column as f32 * cell, self.origin.1 + row as f32 * cell);
+                let gap = f32::from(numbered);
+                if numbered || run[0] != NO_ESTIMATE {
+                    self.fill((x, y), (run.len() as f32 * cell - gap, cell - gap), run[0]);
+                }
+                if let Some(ani) = values[column].filter(|_| numbered) {
+                    // Rounding down keeps 94.96 from reading as 95.0, and 99.96 as 100.
+                    let value = if ani == 100.0 {
+                        "100".to_owned()
+                    } else {
+                        format!("{:.1}", (ani * 10.0).floor() / 10.0)
+                    };
+                    let fill = if ani >= 96.5 { WHITE } else { INK };
+                    self.shapes.push(Shape::Text(Text {
+                        fill,
+                        ..text(&value, (x + cell / 2.0 - 0.5, y + cell / 2.0), 12.0, 0.5)
+                    }));
+                }
+                column += run.len();
+            }
+        }
+    }
+
+    fn dendrogram(&mut self, tree: &Tree, order: &[usize]) {
+        // The height and the vertical place of each node.
+        let mut places = vec![(0.0, 0.0); tree.leaves];
+        order.iter().enumerate().for_each(|(row, &leaf)| {
+            places[leaf].1 = self.origin.1 + (row as f32 + 0.5) * self.cell
+        });
+        for children in &tree.nodes {
+            let middle =
+                children.iter().map(|child| places[child.0].1).sum::<f32>() / children.len() as f32;
+            places.push((places[children[0].0].0 + children[0].1 as f32, middle));
+        }
+        let tallest = places.iter().map(|place| place.0).fold(1e-9, f32::max);
+        let x =
+            |height: f32| self.origin.0 - 4.0 * self.unit - 100.0 * self.unit * height / tallest;
+        for (children, fork) in tree.nodes.iter().zip(&places[tree.leaves..]) {
+            let (first, last) = (places[children[0].0], places[children[children.len() - 1].0]);
+            let points = vec![
+                (x(first.0), first.1),
+                (x(fork.0), first.1),
+                (x(fork.0), last.1),
+                (x(last.0), last.1),
+            ];
+            self.shapes.push(Shape::Line { points, width: (self.cell / 8.0).min(1.2) });
+        }
+    }
+
+    fn legend(&mut self, any_missing: bool) {
+        const STEPS: u8 = 140;
+        let (unit, floor) = (self.unit, self.scale.floor);
+        let (left, top, width, height) =
+            (self.origin.0, 34.0 * unit, 2.0 * f32::from(STEPS) * unit, 14.0 * unit);
+        let x = |ani: f64| left + width * ((ani - floor) / (100.0 - floor)) as f32;
+        for step in 0..STEPS {
+            let ani = floor + (100.0 - floor) * (f64::from(step) + 0.5) / f64::from(STEPS);
+            self.fill(
+                (left + 2.0 * f32::from(step) * unit, top),
+                (2.0 * unit, height),
+                self.scale.colour(Some(ani)),
+            );
+        }
+        let mut labels =
+            vec![text("ANI (%)", (left - 8.0 * unit, top + height / 2.0), 13.0 * unit, 1.0)];
+        for ani in (floor as u8..=100).step_by(5).map(f64::from) {
+            let from = if ani == SPECIES { top - 7.0 * unit } else { top + height };
+            self.shapes.push(Shape::Line {
+                points: vec![(x(ani), from), (x(ani), top + height + 4.0 * unit)],
+                width: unit,
+            });
+            labels.push(text(
+                &ani.to_string(),
+                (x(ani), top + height + 13.0 * unit),
+                11.0 * unit,
+                0.5,
+            ));
+        }
+        labels.push(text("species", (x(SPECIES), top - 15.0 * unit), 11.0 * unit, 0.5));
+        if any_missing {
+            self.fill((left + width + 24.0 * unit, top), (height, height), NO_ESTIMATE);
+            labels.push(text(
+                "no estimate",
+                (left + width + 44.0 * unit, top + height / 2.0),
+                11.0 * unit,
+                0.0,
+            ));
+        }
+        self.shapes.extend(labels.into_iter().map(Shape::Text));
+    }
+}

@@ -1,0 +1,17 @@
+//! Results as tables, matrices, trees, clusters and pictures. Nothing here knows of the database.
+
+mod cluster;
+mod heatmap;
+mod hits;
+mod matrix;
+mod peers;
+mod scene;
+mod table;
+mod tree;
+
+pub use cluster::{Clustering, Linkage, Member};
+pub use heatmap::Heatmap;
+pub use hits::{HitFormat, HitOptions, HitWriter};
+pub use matrix::{MatrixFormat, MatrixWriter};
+pub use table::{Table, TableFormat, Value};
+pub use tree::{Tree, TreeMethod};

@@ -1,0 +1,212 @@
+//! All against all: as a stream of edges, as a stream of rows, or as a matrix in memory.
+
+use super::pairs::{Direction, Engine};
+use super::{Hit, Search, Shard};
+use crate::store::Id;
+use crate::{Database, Error, Flag, Result};
+
+/// Up to this many genomes, rows come from a matrix in memory (of 128 MB), which halves the work.
+const DENSE_ROWS: usize = 8192;
+/// The most genomes in an [`AniMatrix`], which then takes 5 GB.
+const MAX_GENOMES: usize = 50_000;
+
+/// The genomes of a database in name order.
+pub(super) struct Order {
+    names: Vec<String>,
+    pub ids: Vec<Id>,
+    /// The place of each id.
+    rows: Vec<usize>,
+}
+
+impl Order {
+    fn new(database: &Database) -> Result<Self> {
+        let (names, ids): (Vec<_>, Vec<_>) = database.catalogue()?.into_iter().unzip();
+        let mut rows = vec![0; database.roster().len()];
+        ids.iter().enumerate().for_each(|(row, &id)| rows[id as usize] = row);
+        Ok(Self { names, ids, rows })
+    }
+
+    /// Keeps the ids that come after `row`, in order.
+    pub fn keep_later(&self, row: usize, ids: &mut Vec<Id>) {
+        ids.retain(|&id| self.rows[id as usize] > row);
+        ids.sort_unstable_by_key(|&id| self.rows[id as usize]);
+    }
+}
+
+/// The ANI of every pair of a collection, in name order. It is symmetric, with 100 on the diagonal.
+///
+/// ```
+/// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
+/// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
+/// let matrix = kmerdb::Search::default().matrix(&database)?;
+/// assert!(matrix.get(0, 1).unwrap() > 98.0);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct AniMatrix {
+    names: Vec<String>,
+    /// The lower triangle, by rows, in units of the last digit that is printed.
+    cells: Vec<u32>,
+}
+
+const UNITS: f64 = 1e5;
+const MISSING: u32 = u32::MAX;
+
+/// Rounds as printing to five decimals does.
+fn to_units(ani: f64) -> u32 {
+    (ani * UNITS).round_ties_even() as u32
+}
+
+impl AniMatrix {
+    pub(crate) fn empty(names: Vec<String>) -> Self {
+        Self { cells: vec![MISSING; names.len() * names.len().saturating_sub(1) / 2], names }
+    }
+
+    pub(crate) fn set(&mut self, a: usize, b: usize, ani: Option<f64>) {
+        self.cells[cell(a, b)] = ani.map_or(MISSING, to_units);
+    }
+
+    /// The name of each row and column.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The ANI of two genomes in percent. `None` if there is no estimate, or no such row.
+    pub fn get(&self, a: usize, b: usize) -> Option<f64> {
+        if a.max(b) >= self.names.len() {
+            return None;
+        }
+        let units = if a == b { to_units(100.0) } else { self.cells[cell(a, b)] };
+        (units != MISSING).then(|| f64::from(units) / UNITS)
+    }
+}
+
+fn cell(a: usize, b: usize) -> usize {
+    a.max(b) * (a.max(b) - 1) / 2 + a.min(b)
+}
+
+impl Search {
+    /// Gives `each` every kept pair once, ordered by the two names, with the earlier as the query.
+    /// For an estimator with a direction, t is the shorter genome.
+    pub fn edges(
+        &self,
+        database: &Database,
+        shard: Shard,
+        mut each: impl FnMut(Hit) -> Result<()>,
+    ) -> Result<()> {
+        let engine = Engine::new(self, database, Direction::Natural, self.keeps_all());
+        self.later_pairs(&engine, &Order::new(database)?, shard, |_, _, hit| each(hit))
+    }
+
+    /// The values of [`edges`](Self::edges), in memory, for up to 50,000 genomes.
+    pub fn matrix(&self, database: &Database) -> Result<AniMatrix> {
+        if database.len() > MAX_GENOMES {
+            let message = format!(
+                "a tree or heat map is limited to {MAX_GENOMES} genomes; dereplicate with `kmerdb cluster` first"
+            );
+            return Err(Error::limit(message));
+        }
+        let order = Order::new(database)?;
+        let mut matrix = AniMatrix::empty(order.names.clone());
+        let mut low_af = LowAf::default();
+        self.later_pairs(
+            &Engine::new(self, database, Direction::Natural, false),
+            &order,
+            Shard::WHOLE,
+            |a, b, hit| {
+                matrix.set(a, b, low_af.ani(&hit));
+                Ok(())
+            },
+        )?;
+        low_af.warn(1);
+        Ok(matrix)
+    }
+
+    /// Gives `each` every row of the square matrix, in name order, in bounded memory. Unless
+    /// `symmetric`, an estimator with a direction takes the row as t and the column as s.
+    pub fn rows(
+        &self,
+        database: &Database,
+        symmetric: bool,
+        mut each: impl FnMut(&[Option<f64>]) -> Result<()>,
+    ) -> Result<()> {
+        let directed = !symmetric && self.comparer.has_direction();
+        let mut values = vec![None; database.len()];
+        if !directed && values.len() <= DENSE_ROWS {
+            let matrix = self.matrix(database)?;
+            return (0..values.len()).try_for_each(|row| {
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(column, value)| *value = matrix.get(row, column));
+                each(&values)
+            });
+        }
+        let order = Order::new(database)?;
+        let engine = Engine::new(
+            self,
+            database,
+            if directed { Direction::Row } else { Direction::Natural },
+            false,
+        );
+        let stage = self.progress.start(values.len());
+        let mut low_af = LowAf::default();
+        let genome = |row: usize| database.genome_of(order.ids[row]);
+        engine.run(
+            0..values.len(),
+            &genome,
+            |_, _| Ok(()),
+            |row, hits| {
+                values.fill(None);
+                hits.iter()
+                    .for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.ani(hit));
+                if !directed {
+                    values[row] = Some(100.0);
+                }
+                stage.advance(1);
+                each(&values)
+            },
+        )?;
+        low_af.warn(2);
+        Ok(())
+    }
+
+    fn later_pairs(
+        &self,
+        engine: &Engine<'_>,
+        order: &Order,
+        shard: Shard,
+        mut each: impl FnMut(usize, usize, Hit) -> Result<()>,
+    ) -> Result<()> {
+        let rows = shard.rows(engine, order)?;
+        let stage = self.progress.start(rows.len());
+        let choose = |row, ids: &mut Vec<Id>| {
+            order.keep_later(row, ids);
+            Ok(())
+        };
+        engine.run(rows, &|row| engine.database.genome_of(order.ids[row]), choose, |row, hits| {
+            stage.advance(1);
+            hits.into_iter().try_for_each(|(id, hit)| each(row, order.rows[id as usize], hit))
+        })
+    }
+}
+
+/// Counts the cells that would carry the flag `low_af`, which a matrix has no place for.
+#[derive(Default)]
+struct LowAf(usize);
+
+impl LowAf {
+    fn ani(&mut self, hit: &Hit) -> Option<f64> {
+        self.0 += usize::from(hit.comparison.flags.contains(Flag::LowAf));
+        hit.comparison.ani
+    }
+
+    fn warn(&self, cells_per_pair: usize) {
+        if self.0 > 0 {
+            let pairs = self.0.div_ceil(cells_per_pair);
+            tracing::warn!(
+                "the ANI of {pairs} pair(s) rests on under 15 % of each genome; --min-af 15 leaves those out"
+            );
+        }
+    }
+}
