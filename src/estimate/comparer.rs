@@ -137,7 +137,7 @@ impl Comparer {
     pub fn evidence(&mut self, a: &Genome, b: &Genome) -> Option<auto::Evidence> {
         let pair = self.matcher.pair(a, b);
         let pair = if is_natural_target(a.summary(), b.summary()) { pair } else { pair.swapped() };
-        auto::gather(&pair, &mut self.scratch)
+        auto::measure(&pair, &mut self.scratch).map(|measured| measured.evidence)
     }
 }
 

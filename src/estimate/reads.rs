@@ -18,8 +18,10 @@ use crate::sketch::kernel::ABSENT;
 const FEWEST_DOUBLES: f64 = 3.0;
 /// Under this mean count, the correction is flagged.
 const SHALLOW: f64 = 0.2;
+/// From this mean count on, a k-mer that the reads lack is an error of the assembly.
+const DEEP: f64 = 7.0;
 /// Counts under this share of the mean are taken for sequencing errors.
-const ERROR_SHARE: f64 = 1.0 / 12.0;
+const ERROR_SHARE: f64 = 1.0 / 7.0;
 
 /// How deeply the reads cover the k-mers that they share with a genome.
 struct Depth {
@@ -110,11 +112,8 @@ fn estimate(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment
             inside.fold((0.0, 0.0), |(m, n), i| (m + f64::from(found(i)), n + 1.0));
         let ends = cover.open_ends / 2.0 * matches / cover.present;
         let whole = (cover.matches(), cover.samples());
-        let (matches, samples) = if depth.seen > 0.99 || matches - ends < 1.0 {
-            whole
-        } else {
-            (matches - ends, samples - ends)
-        };
+        let (matches, samples) =
+            if matches - ends < 1.0 { whole } else { (matches - ends, samples - ends) };
         (matches, samples, Some(100.0 * cover.aligned))
     };
     let share = |matches: f64, samples: f64| {
@@ -145,7 +144,7 @@ fn estimate(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment
         estimate,
         aligned: [aligned, None],
         coverage: depth.corrected.then_some(depth.mean * per_kmer),
-        qv: (solid.is_none() && depth.seen > 0.99).then(|| -10.0 * errors.log10()),
+        qv: (solid.is_none() && depth.mean >= DEEP).then(|| -10.0 * errors.log10()),
     })
 }
 

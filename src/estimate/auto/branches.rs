@@ -8,7 +8,7 @@
 
 use super::cover::Cover;
 use crate::estimate::matching::Pair;
-use crate::estimate::stats::solve::{intact, r_of, root};
+use crate::estimate::stats::solve::{intact, r_of};
 
 pub(super) struct Even {
     pub rate: f64,
@@ -43,25 +43,20 @@ pub(super) fn even_rate(pair: &Pair<'_>, covers: &[Cover; 2], chances: [f64; 2])
 
 /// a b, from the share of matches in each genome and each genome's u.
 fn product_of_branches(shares: [f64; 2], alone: [f64; 2]) -> f64 {
-    let observed = shares[0] * shares[1];
-    if observed >= 1.0 {
-        return 1.0;
+    let both = shares[0] * shares[1];
+    // Noise can put the solution past the edge where one genome has not changed at all. The product
+    // of the two shares then gives it, which with no repeats is their geometric mean.
+    for changed in [1, 0] {
+        let covered = 1.0 - alone[changed];
+        let product =
+            2.0 * both / (covered + (covered * covered + 4.0 * alone[changed] * both).sqrt());
+        if shares[changed] <= product {
+            return product;
+        }
     }
-    // The shares that the model gives if the first branch has the part `split` of the divergence.
-    let model = |product: f64, split: f64| {
-        let (a, b) = (product.powf(split), product.powf(1.0 - split));
-        [a * (1.0 - alone[1] * (1.0 - b)), b * (1.0 - alone[0] * (1.0 - a))]
-    };
-    let (mut product, mut split) = (observed.sqrt(), 0.5);
-    for _ in 0..3 {
-        let excess = |product| model(product, split).iter().product::<f64>() - observed;
-        product = root(observed / 2.0, 1.0, excess).unwrap_or(product);
-        let tilt =
-            |split| model(product, split)[0] * shares[1] - model(product, split)[1] * shares[0];
-        split = root(0.0, 1.0, tilt).unwrap_or(f64::from(tilt(0.5) > 0.0));
-    }
-    let excess = |product| model(product, split).iter().product::<f64>() - observed;
-    root(observed / 2.0, 1.0, excess).unwrap_or(product)
+    // The smaller root of (F₀ − u₁ P)(F₁ − u₀ P) = (1 − u₀)(1 − u₁) P.
+    let linear = shares[0] * alone[0] + shares[1] * alone[1] + (1.0 - alone[0]) * (1.0 - alone[1]);
+    2.0 * both / (linear + (linear * linear - 4.0 * alone[0] * alone[1] * both).max(0.0).sqrt())
 }
 
 #[cfg(test)]
@@ -75,7 +70,7 @@ mod tests {
                 let shares = [a * (1.0 - alone[1] * (1.0 - b)), b * (1.0 - alone[0] * (1.0 - a))];
                 let found: f64 = product_of_branches(shares, alone);
                 assert!(
-                    (found.ln() / f64::ln(a * b) - 1.0).abs() < 0.005,
+                    (found.ln() / f64::ln(a * b) - 1.0).abs() < 1e-6,
                     "{a} {b} {alone:?}: {found}"
                 );
             }

@@ -1,8 +1,8 @@
 //! Links anchors, the k-mers that occur once in each genome, along their diagonals.
 
+use super::TypicalGap;
 use super::columns::Columns;
 use super::cover::{Gap, Marks};
-use super::{TypicalGap, tune};
 use crate::estimate::chance;
 use crate::estimate::matching::Pair;
 use crate::sketch::kernel::ABSENT;
@@ -13,6 +13,13 @@ const LOOK_BACK: usize = 24;
 pub(super) const PROOF_BITS: f64 = 17.0;
 /// Once there is proof, chance may supply one in 2^10 of the chained anchors.
 const PURITY_BITS: f64 = 10.0;
+/// The largest insertion or deletion inside a link.
+const WIDEST_SHIFT: i64 = 3000;
+/// An indel up to this size is a sign of real divergence. A larger one may be a lost gene.
+const SMALL_INDEL: i64 = 50;
+/// A link up to this long is homologous even between close genomes, where it is a stretch that
+/// recombination brought in.
+const LONG_LINK: u64 = 20_000;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -51,7 +58,7 @@ pub(in crate::estimate) struct Linked {
     pub(super) columns: Columns,
     /// The links whose two lengths differ.
     pub indels: u64,
-    pub indel_bases: u64,
+    pub small_indels: u64,
 }
 
 impl Chains {
@@ -106,11 +113,10 @@ impl Chains {
         // Eight times the mean gap at 20 % divergence.
         let farthest =
             (8.0 * (1.0 / pair.theta + k as f64) / 0.8f64.powi(k as i32)).min(4e6) as i64;
-        let band = tune("BAND", 500.0) as i64;
         let score = |from: &Anchor, to: &Anchor| {
             let (length, shift) = (to.x - from.x, to.diagonal - from.diagonal);
             let shorter = length + shift.min(0);
-            if shorter <= 0 || length > farthest || shift.abs() > band {
+            if shorter <= 0 || length > farthest || shift.abs() > WIDEST_SHIFT {
                 return 0;
             }
             // The cells in which a chance anchor would have done as well. Overlapping k-mers match
@@ -158,7 +164,7 @@ impl Chains {
             let chained = chained(&anchor);
             marks.iter_mut().zip(anchor.samples).for_each(|(marks, i)| marks.anchor(i, chained));
         }
-        let longest = linked.reach.max(tune("FLOOR", 5000.0) as u64);
+        let longest = linked.reach.max(LONG_LINK);
         for to in self.anchors.iter().filter(chained) {
             let Some(from) = self.anchors.get(to.previous as usize) else { continue };
             let shift = to.diagonal - from.diagonal;
@@ -169,13 +175,22 @@ impl Chains {
                 continue;
             }
             linked.indels += u64::from(shift != 0);
-            linked.indel_bases += shift.unsigned_abs().min(30);
-            if empty || (shift == 0 && !linked.columns.compare(pair, ends, length)) {
+            linked.small_indels += u64::from(shift != 0 && shift.abs() <= SMALL_INDEL);
+            if empty {
+                linked.columns.add_empty();
+                continue;
+            }
+            if shift == 0 && !linked.columns.compare(pair, ends) {
                 continue;
             }
             let gap = if shift == 0 { Gap::Even } else { Gap::Shifted };
             for (side, surplus) in [(0, -shift), (1, shift)] {
-                let inserted = (surplus.max(0) as f64 * pair.theta).round() as usize;
+                // The longer side of a large indel is taken to mismatch as often as the shorter.
+                let inside = |side: usize| ends[side].0.abs_diff(ends[side].1);
+                let inserted = match surplus {
+                    ..=SMALL_INDEL => (surplus.max(0) as f64 * pair.theta).round() as usize,
+                    _ => inside(side).saturating_sub(inside(1 - side)),
+                };
                 marks[side].fill_link(ends[side], gap, length, inserted);
             }
         }

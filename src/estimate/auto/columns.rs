@@ -4,28 +4,43 @@
 //! their k-mers. Sampling does not depend on what lies around a k-mer, so the overlaps are a fair
 //! sample of the columns of an alignment. They show how many substitutions a mismatched k-mer has.
 
-use super::cover::{CLASSES, Cover, class_of};
-use super::tune;
+use super::branches::Even;
+use super::cover::{Cover, Gap};
 use crate::estimate::matching::Pair;
-use crate::estimate::stats::solve::q_of;
 use crate::sketch::kernel::ABSENT;
 use crate::sketch::kmer;
 use crate::sketch::samples::Samples;
 
+/// A link is unrelated DNA if over half of its compared bases differ, and at least this many.
+const UNRELATED_MISMATCHES: u64 = 12;
+/// The expected density counts for this many compared bases, which steadies a small sample.
+const PRIOR_BASES: f64 = 100.0;
+
+/// From the first to the second of these sampling rates, the overlaps come to cover every column.
+const DENSE: (f64, f64) = (0.1, 0.3);
+
+/// Some samples inside links, and their bases that were compared.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Compared {
+    samples: u64,
     bases: u64,
     mismatches: u64,
 }
 
-/// The compared bases of mismatched k-mers, by the length class of their link.
 #[derive(Default)]
-pub(super) struct Columns([Tally; CLASSES]);
+pub(super) struct Columns {
+    /// The samples that the other genome lacks.
+    absent: Compared,
+    /// In a dense sketch, those that it has, but perhaps at another place.
+    floating: Compared,
+    /// All samples of the first genome in links that were compared.
+    spanned: u64,
+}
 
 impl Columns {
     /// Compares within one link, given as its two ends in each sketch. False, and nothing is kept,
     /// if the two sides turn out to be unrelated DNA of the same length.
-    pub fn compare(&mut self, pair: &Pair<'_>, ends: [(usize, usize); 2], length: u64) -> bool {
+    pub fn compare(&mut self, pair: &Pair<'_>, ends: [(usize, usize); 2]) -> bool {
         if !pair.parameters.keeps_kmers() {
             return true;
         }
@@ -45,15 +60,24 @@ impl Columns {
             )
         };
 
-        let mut tally = Tally::default();
+        let dense = pair.theta > DENSE.0;
+        let mut tallies = [Compared::default(); 2];
         let mut step = 0;
-        for i in (from + 1..to).filter(|&i| pair.sides[0].partners[i] == ABSENT) {
+        for i in from + 1..to {
+            let floating = pair.sides[0].partners[i] != ABSENT;
+            if floating && !dense {
+                continue;
+            }
+            let tally = &mut tallies[usize::from(floating)];
+            tally.samples += 1;
             let at = first.position(i) - origin;
             // The link ends with a sample beyond `at`, so this stops inside it.
             while offset(step + 1) <= at {
                 step += 1;
             }
-            for step in [step, step + 1] {
+            // A match is sampled together with its own twin, so that overlap is no fair draw.
+            let before = if floating && offset(step) == at { step.saturating_sub(1) } else { step };
+            for step in [before, step + 1] {
                 let apart = offset(step).abs_diff(at) as usize;
                 if apart < k {
                     let words = (spelled(first, i, false), spelled(second, theirs(step), backward));
@@ -64,41 +88,53 @@ impl Columns {
                 }
             }
         }
-        let related = tally.mismatches < tune("JUNKN", 12.0) as u64
-            || (tally.mismatches as f64) < tune("JUNK", 0.5) * tally.bases as f64;
+        let related = tallies[0].mismatches < UNRELATED_MISMATCHES
+            || 2 * tallies[0].mismatches < tallies[0].bases;
         if related {
-            let class = &mut self.0[class_of(length)];
-            class.bases += tally.bases;
-            class.mismatches += tally.mismatches;
+            self.spanned += (to - from) as u64;
+            for (total, tally) in [&mut self.absent, &mut self.floating].into_iter().zip(tallies) {
+                total.samples += tally.samples;
+                total.bases += tally.bases;
+                total.mismatches += tally.mismatches;
+            }
         }
         related
     }
 
-    pub fn raw(&self) -> f64 {
-        self.0.iter().map(|t| t.mismatches).sum::<u64>() as f64
-            / self.0.iter().map(|t| t.bases).sum::<u64>() as f64
+    /// Counts a link with no sample inside.
+    pub fn add_empty(&mut self) {
+        self.spanned += 1;
     }
 
-    /// The substitutions in a mismatched k-mer, over what even mutation at `rate` would put there,
-    /// and the standard error of that ratio.
-    pub fn clustering(&self, covers: &[Cover; 2], rate: f64, pair: &Pair<'_>) -> (f64, f64) {
-        let absent = |class: usize| {
-            covers.iter().flat_map(|cover| &cover.absent).map(|gaps| gaps[class]).sum::<f64>()
-        };
-        let total: f64 = (0..CLASSES).map(absent).sum();
-        if rate <= 0.0 || total == 0.0 {
-            return (1.0, 1.0);
-        }
-        let expected = rate / q_of(rate, pair.k() as f64);
-        // Longer gaps hold more diverged DNA. A class with few bases borrows from the one before.
-        let prior = tune("PRIOR", 300.0);
-        let (mut density, mut mean, mut variance) = (expected, 0.0, 0.0);
-        for (class, tally) in self.0.iter().enumerate() {
-            let bases = tally.bases as f64 + prior;
-            density = (tally.mismatches as f64 + prior * density) / bases;
-            mean += absent(class) / total * density;
-            variance += (absent(class) / total).powi(2) * density * (1.0 - density) / bases;
-        }
-        (mean / expected, variance.sqrt() / expected)
+    /// The share of a mismatched k-mer's bases that differ, and how many standard errors that lies
+    /// above `expected`.
+    pub fn density(&self, expected: f64, pair: &Pair<'_>) -> (f64, f64) {
+        let bases = self.absent.bases as f64 + PRIOR_BASES;
+        let density = (self.absent.mismatches as f64 + PRIOR_BASES * expected) / bases;
+        // Overlapping samples compare the same column again.
+        let repeats = 2.0 + pair.theta * pair.k() as f64;
+        (density, (density - expected) / (repeats * expected / bases).sqrt())
+    }
+
+    /// A dense sketch holds nearly the whole sequence, so its links can be read as an alignment.
+    /// Gives that rate, and the weight that it deserves. `cover` is of the first genome.
+    pub fn aligned_rate(
+        &self,
+        pair: &Pair<'_>,
+        cover: &Cover,
+        density: f64,
+        even: &Even,
+    ) -> (f64, f64) {
+        let Compared { samples, bases, mismatches } = self.floating;
+        let inside = self.absent.samples as f64 * density
+            + samples as f64 * mismatches as f64 / bases.max(1) as f64;
+        // Outside links, mismatches tell the rate in unique DNA but not in repeats.
+        let seen =
+            (cover.mismatches() - cover.absent[Gap::Even as usize].iter().sum::<f64>()) * density;
+        let assumed = (cover.samples() - self.spanned as f64).max(0.0) * even.rate;
+        let unique = even.witnesses - 1.0;
+        let dense = ((pair.theta - DENSE.0) / (DENSE.1 - DENSE.0)).clamp(0.0, 1.0);
+        let rate = (inside + unique * seen + (1.0 - unique) * assumed) / cover.samples();
+        (rate, if pair.parameters.keeps_kmers() { dense } else { 0.0 })
     }
 }

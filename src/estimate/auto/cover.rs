@@ -3,8 +3,8 @@
 //! Links settle most of it. Elsewhere, as in repeats and read sets, matches that follow each other
 //! closely form a stretch, and a stretch counts if chance cannot explain it.
 
+use super::TypicalGap;
 use super::chain::{Linked, PROOF_BITS};
-use super::{TypicalGap, tune};
 use crate::estimate::matching::{Pair, Side};
 use crate::estimate::strata::{LEVELS, Sampled, Strata, level};
 use crate::sketch::kernel::ABSENT;
@@ -13,7 +13,7 @@ use crate::sketch::samples::BREAK;
 /// Gaps between matches are classed by length, in steps of a factor of 2 from 64 bases.
 pub(super) const CLASSES: usize = 12;
 
-pub(super) fn class_of(length: u64) -> usize {
+fn class_of(length: u64) -> usize {
     ((length >> 6 | 1).ilog2() as usize).min(CLASSES - 1)
 }
 
@@ -29,6 +29,11 @@ pub(super) enum Gap {
     /// Between a match and the end of a contig.
     Overhang,
 }
+
+/// A contig that ends within this many bases of a match is homologous to its end. Farther ends count
+/// if even mutation could leave such a gap. Both values are set so that cutting a genome into
+/// contigs moves ANI as little as it can.
+const NEAR_END: u64 = 1200;
 
 const GAPS: usize = 4;
 
@@ -173,15 +178,24 @@ impl Marks {
         let mut rest = matches.as_slice();
         while !rest.is_empty() {
             let joined = |two: &[u32]| {
-                let between = || &self.states[two[0] as usize..two[1] as usize];
-                let distance = distance(two[0], two[1]);
-                distance <= reach || (distance < BREAK && !between().contains(&state::OUTSIDE))
+                let (from, to, distance) =
+                    (two[0] as usize, two[1] as usize, distance(two[0], two[1]));
+                // The other genome may simply have no sequence there, between two of its contigs.
+                let cut = || {
+                    self.overhang(pair, from, true, distance)
+                        .or(self.overhang(pair, to, false, distance))
+                        .is_some()
+                };
+                let settled = to - from == 1
+                    || self.states[from + 1] < state::OUTSIDE
+                    || !self.states[from..to].contains(&state::OUTSIDE);
+                distance < BREAK && (settled || (distance <= reach && !cut()))
             };
             let stretch;
             (stretch, rest) =
                 rest.split_at(1 + rest.windows(2).take_while(|two| joined(two)).count());
             let (first, last) = (stretch[0] as usize, stretch[stretch.len() - 1] as usize);
-            let reach = (reach.max(linked.reach) as f64 * tune("OVER", 1.0)) as u64;
+            let reach = (reach.max(linked.reach) * 9 / 10).max(NEAR_END);
             let overhangs =
                 [self.overhang(pair, first, false, reach), self.overhang(pair, last, true, reach)];
             let whole_contig =
@@ -277,7 +291,7 @@ impl Marks {
             Cover { present: matched(&totals), present_once, open_ends, ..Cover::default() };
         cover.absent.as_flattened_mut().copy_from_slice(&totals[..GAPS * CLASSES]);
         // Past an open end, homology goes on for about as long as it does between two matches.
-        let beyond = open_ends * cover.mismatches() / cover.present.max(1.0) * tune("BEYOND", 1.0);
+        let beyond = open_ends * cover.mismatches() / cover.present.max(1.0);
         cover.aligned =
             ((cover.present + cover.mismatches() + beyond) / totals.iter().sum::<f64>()).min(1.0);
         cover

@@ -5,7 +5,7 @@
 //! 3. [`branches`] turns the share of matches there into a rate, allowing for repeats.
 //! 4. [`columns`] compares mismatched k-mers that overlap, base by base. That measures how far
 //!    substitutions cluster, which the share of matches cannot see.
-//! 5. [`calibration`] allows for what alignment counts and sketches miss.
+//! 5. [`evenness`] gathers the signs of uneven mutation, and [`calibration`] weighs them.
 //!
 //! `docs/ani.md` describes the method and its accuracy.
 
@@ -14,8 +14,9 @@ pub(crate) mod calibration;
 mod chain;
 mod columns;
 pub(super) mod cover;
+mod evenness;
 
-pub use calibration::Evidence;
+pub(crate) use calibration::Evidence;
 
 use super::comparison::Estimate;
 use super::matching::Pair;
@@ -64,75 +65,67 @@ impl TypicalGap {
     fn longest(&self, pair: &Pair<'_>) -> u64 {
         let typical =
             self.log_sum.checked_div(self.count).map_or(0.0, |bits| f32::from_bits(bits as u32));
-        (tune("GM", 15.0) * f64::from(typical).max(pair.k() as f64 + 0.5 / pair.theta)) as u64
+        (15.0 * f64::from(typical).max(pair.k() as f64 + 0.5 / pair.theta)) as u64
     }
 }
 
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+/// What the steps before the calibration find.
+pub(super) struct Measured {
+    pub evidence: Evidence,
+    /// The share of each genome that the other covers.
+    aligned: [f64; 2],
+    /// The homologous k-mer positions.
+    kmers: f64,
+    /// In how many of the two genomes a substitution shows.
+    witnesses: f64,
 }
 
 /// `None` if the two show no relationship beyond chance.
-pub(super) fn gather(pair: &Pair<'_>, scratch: &mut Scratch) -> Option<Evidence> {
+pub(super) fn measure(pair: &Pair<'_>, scratch: &mut Scratch) -> Option<Measured> {
     if pair.shared == 0 {
         return None;
     }
+    let [a, b] = pair.sides.map(|side| side.summary);
     let Scratch { chains, marks } = scratch;
     marks.iter_mut().zip(&pair.sides).for_each(|(marks, side)| marks.reset(side.partners));
     let linked = chains.link(pair, marks);
-    let chances = [(0, 1), (1, 0)].map(|(a, b)| {
-        chance::anywhere(pair.parameters, pair.sides[a].summary, pair.sides[b].summary)
-    });
-    let [first, second] = marks;
-    let covers = [
-        first.cover(pair, chances[0], &linked),
-        second.cover(&pair.swapped(), chances[1], &linked),
-    ];
-    let same = pair.sides[0].summary.digest() == pair.sides[1].summary.digest();
-    let covers = if same { pair.sides.map(|side| Cover::whole(&side)) } else { covers };
+    let chances =
+        [(a, b), (b, a)].map(|(from, within)| chance::anywhere(pair.parameters, from, within));
+    // The same sequence needs no proof, however short or repetitive it is.
+    let covers = match a.digest() == b.digest() {
+        true => pair.sides.map(|side| Cover::whole(&side)),
+        false => [
+            marks[0].cover(pair, chances[0], &linked),
+            marks[1].cover(&pair.swapped(), chances[1], &linked),
+        ],
+    };
     if !covers.iter().all(Cover::is_evidence) {
         return None;
     }
-
     let even = branches::even_rate(pair, &covers, chances);
-    let (clustering, clustering_noise) = linked.columns.clustering(&covers, even.rate, pair);
-    let samples = covers[0].samples() + covers[1].samples();
-    let share = |part: fn(&Cover) -> f64| (part(&covers[0]) + part(&covers[1])) / samples;
-    Some(Evidence {
-        even_rate: even.rate,
-        clustering,
-        clustering_noise,
-        extra: vec![
-            share(|c| c.absent[0].iter().sum()),
-            share(|c| c.absent[1].iter().sum()),
-            share(|c| c.absent[2].iter().sum()),
-            share(|c| c.absent[3].iter().sum()),
-            share(|c| c.open_ends),
-            linked.indels as f64 * 2.0 / samples,
-            linked.columns.raw(),
-            even.witnesses,
-            linked.indel_bases as f64 * 2.0 * pair.theta / samples,
-            share(|c| c.absent[1].iter().enumerate().map(|(i, a)| a * i as f64).sum()),
-            share(|c| c.absent[0].iter().enumerate().map(|(i, a)| a * i as f64).sum()),
-        ],
+    Some(Measured {
+        evidence: evenness::evidence(pair, &covers, &linked, &even),
         aligned: covers.map(|cover| cover.aligned),
-        kmers: samples / 2.0 / pair.theta,
+        kmers: (covers[0].samples() + covers[1].samples()) / 2.0 / pair.theta,
         witnesses: even.witnesses,
     })
 }
 
 pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessment {
-    let Some(evidence) = gather(pair, scratch) else { return Assessment::default() };
-    let (k, theta) = (pair.k(), pair.theta);
-    let (rate, method_error) = Calibration::CURRENT.apply(&evidence);
-
-    // The noise of the even rate, as a score interval, then widened by the method's own error.
-    let noise = (1.0 - theta) / (theta * evidence.kmers * evidence.witnesses);
-    let variance = |q: f64| {
-        mutated_share_variance(evidence.kmers, k, q)
-            + q * (1.0 - q) * (1.0 + q * (evidence.witnesses - 1.0)) * noise
+    let Some(Measured { evidence, aligned, kmers, witnesses }) = measure(pair, scratch) else {
+        return Assessment::default();
     };
-    let (low, high) = score_interval(q_of(evidence.even_rate, k as f64), z, variance);
+    let (k, theta) = (pair.k(), pair.theta);
+    let rate = Calibration::CURRENT.rate(&evidence);
+    let calibrated = calibration::covers(pair, rate);
+    let method_error = Calibration::CURRENT.method_error(pair, &evidence, rate);
+
+    // The score interval of the even rate, widened by the method's own error.
+    let noise = (1.0 - theta) / (theta * kmers * witnesses);
+    let sampling = |q: f64| q * (1.0 - q) * (1.0 + q * (witnesses - 1.0)) * noise;
+    let even_q = q_of(evidence.even_rate, k as f64);
+    let (low, high) =
+        score_interval(even_q, z, |q| mutated_share_variance(kmers, k, q) + sampling(q));
     let reach = |end: f64| (r_of(end, k as f64) - evidence.even_rate).hypot(z * method_error);
     let mut estimate = Estimate {
         rate: Some(rate),
@@ -140,10 +133,10 @@ pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessme
         high: high.map(|high| (rate + reach(high)).min(1.0)),
         ..Estimate::default()
     };
-    estimate.flags.raise(Flag::Uncalibrated, !calibration::covers(pair, rate));
+    estimate.flags.raise(Flag::Uncalibrated, !calibrated);
     Assessment {
         estimate,
-        aligned: evidence.aligned.map(|share| Some(100.0 * share)),
+        aligned: aligned.map(|share| Some(100.0 * share)),
         ..Assessment::default()
     }
 }

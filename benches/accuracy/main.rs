@@ -1,0 +1,100 @@
+//! The accuracy of `auto`, beside skani, FastANI and Mash, and the refit of its constants.
+//! `docs/ani.md` says what the data folder holds.
+//!
+//! `cargo bench --features internals --bench accuracy -- DATA`
+
+#[path = "../common/mod.rs"]
+mod common;
+mod fit;
+mod peers;
+mod real;
+mod simulated;
+mod truth;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+use common::Result;
+use kmerdb::{KmerLength, Parameters, Scaled};
+
+#[derive(Parser)]
+struct Options {
+    /// A folder with genomes/ and orthoani.tsv, and for some parts mags/, mags-anim.tsv, repeats/ and small/
+    data: PathBuf,
+    /// Another truth table, with the columns group, a, b and ANI
+    #[arg(long)]
+    truth: Option<PathBuf>,
+    /// Print constants fitted to the truth table, and stop
+    #[arg(long)]
+    refit: bool,
+    /// Run only these parts
+    #[arg(long, value_enum, value_delimiter = ',')]
+    only: Vec<Part>,
+    /// Write the scatter plot here, as SVG
+    #[arg(long)]
+    plot: Option<PathBuf>,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    Real,
+    Peers,
+    Parameters,
+    Uniform,
+    Repeats,
+    Phages,
+    Reads,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let wanted = |part| options.only.is_empty() || options.only.contains(&part);
+    let data = truth::Data::read(&options.data, options.truth.as_deref())?;
+    if options.refit {
+        let cases = data.cases(Parameters::default())?;
+        println!("{:#?}", fit::fit(&cases, None));
+        return Ok(());
+    }
+    if wanted(Part::Real) || wanted(Part::Peers) {
+        let peers = if wanted(Part::Peers) { peers::run_all(&data)? } else { Vec::new() };
+        real::report(&data, &peers, options.plot.as_deref())?;
+    }
+    if wanted(Part::Parameters) {
+        let settings = [
+            (19, 10),
+            (19, 30),
+            (19, 200),
+            (19, 1000),
+            (15, 100),
+            (17, 100),
+            (21, 100),
+            (25, 100),
+            (31, 100),
+        ];
+        let parameters = |(k, scaled)| {
+            let mut parameters = Parameters::default();
+            (parameters.k, parameters.scaled) = (KmerLength::new(k)?, Scaled::new(scaled)?);
+            Ok(parameters)
+        };
+        real::other_parameters(
+            &data,
+            &settings.into_iter().map(parameters).collect::<Result<Vec<_>>>()?,
+        )?;
+    }
+    if wanted(Part::Uniform) {
+        simulated::uniform(&data)?;
+    }
+    if wanted(Part::Repeats) {
+        simulated::repeats(&options.data.join("repeats"))?;
+    }
+    if wanted(Part::Phages) {
+        real::phages(&options.data.join("small"))?;
+    }
+    if wanted(Part::Reads) {
+        simulated::reads(&data)?;
+    }
+    Ok(())
+}
