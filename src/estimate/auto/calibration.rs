@@ -40,7 +40,7 @@ pub struct Calibration {
 impl Calibration {
     /// From `cargo bench --features internals --bench accuracy -- DATA --refit`.
     pub const CURRENT: Self =
-        Self { weights: [0.5449, 0.02337, 0.7977, 6.68, 0.01491, -0.04893], error: 0.0067 };
+        Self { weights: [0.4717, 0.02447, 0.876, 6.302, 0.01256, -0.04474], error: 0.00587 };
 
     /// The rate of differences in an alignment.
     pub fn rate(&self, evidence: &Evidence) -> f64 {

@@ -110,9 +110,7 @@ impl Chains {
     /// Joins each anchor to the end of the chain that fits it best.
     fn chain_anchors(&mut self, pair: &Pair<'_>, rarity: i64) -> TypicalGap {
         let k = pair.k() as i64;
-        // Eight times the mean gap at 20 % divergence.
-        let farthest =
-            (8.0 * (1.0 / pair.theta + k as f64) / 0.8f64.powi(k as i32)).min(4e6) as i64;
+        let farthest = super::farthest(pair) as i64;
         let score = |from: &Anchor, to: &Anchor| {
             let (length, shift) = (to.x - from.x, to.diagonal - from.diagonal);
             let shorter = length + shift.min(0);

@@ -35,6 +35,9 @@ pub(super) enum Gap {
 /// contigs moves ANI as little as it can.
 const NEAR_END: u64 = 1200;
 
+/// Two matches that are not linked are joined over at most this many samples.
+const LOOSE_SAMPLES: f64 = 100.0;
+
 const GAPS: usize = 4;
 
 /// The state of a sample. Those below `OUTSIDE` are mismatches in a gap, by kind and class.
@@ -171,7 +174,13 @@ impl Marks {
         let distance = |a: u32, b: u32| samples.position(b as usize) - samples.position(a as usize);
         let mut typical = TypicalGap::default();
         matches.windows(2).for_each(|two| typical.add(distance(two[0], two[1]), pair.k() as u64));
-        let reach = typical.longest(pair);
+        // Between assemblies, far matches that no link joins lie in different places in the other.
+        let loose = if pair.sides[1].summary.is_reads() {
+            u64::MAX
+        } else {
+            (LOOSE_SAMPLES / pair.theta.min(0.01)) as u64
+        };
+        let reach = typical.longest(pair).min(loose);
 
         let proof = (count as f64).log2() + PROOF_BITS;
         let mut open_ends = 0.0;

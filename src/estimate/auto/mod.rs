@@ -21,7 +21,7 @@ pub(crate) use calibration::Evidence;
 use super::comparison::Estimate;
 use super::matching::Pair;
 use super::stats::moments::mutated_share_variance;
-use super::stats::solve::{q_of, r_of, score_interval};
+use super::stats::solve::{intact, q_of, r_of, score_interval};
 use super::{Flag, chance};
 use calibration::Calibration;
 use cover::{Cover, Marks};
@@ -65,8 +65,24 @@ impl TypicalGap {
     fn longest(&self, pair: &Pair<'_>) -> u64 {
         let typical =
             self.log_sum.checked_div(self.count).map_or(0.0, |bits| f32::from_bits(bits as u32));
-        (15.0 * f64::from(typical).max(pair.k() as f64 + 0.5 / pair.theta)) as u64
+        let longest = 15.0 * f64::from(typical).max(pair.k() as f64 + 0.5 / pair.theta);
+        (longest as u64).min(farthest(pair))
     }
+}
+
+/// No gap is homologous past this: eight times the mean gap at 20 % divergence.
+fn farthest(pair: &Pair<'_>) -> u64 {
+    let k = pair.k() as f64;
+    (8.0 * (1.0 / pair.theta + k) / intact(0.2, k)).min(4e6) as u64
+}
+
+/// Whether all that two genomes share is a trace: a few k-mers, or the diverged rRNA and core genes
+/// that any two bacteria have. Their identity says nothing of the genomes. A shared plasmid or phage
+/// is more alike than that, and is reported.
+fn is_trace(measured: &Measured, rate: f64) -> bool {
+    let aligned = measured.aligned[0].max(measured.aligned[1]);
+    let core_genes = aligned < 0.15 && rate > 0.15 && measured.evidence.unevenness > 0.5;
+    core_genes || (aligned < 0.05 && (rate > 0.05 || measured.matches < 8.0))
 }
 
 /// What the steps before the calibration find.
@@ -76,6 +92,8 @@ pub(super) struct Measured {
     aligned: [f64; 2],
     /// The homologous k-mer positions.
     kmers: f64,
+    /// The samples among them that match.
+    matches: f64,
     /// In how many of the two genomes a substitution shows.
     witnesses: f64,
 }
@@ -107,16 +125,19 @@ pub(super) fn measure(pair: &Pair<'_>, scratch: &mut Scratch) -> Option<Measured
         evidence: evenness::evidence(pair, &covers, &linked, &even),
         aligned: covers.map(|cover| cover.aligned),
         kmers: (covers[0].samples() + covers[1].samples()) / 2.0 / pair.theta,
+        matches: covers[0].matches().min(covers[1].matches()),
         witnesses: even.witnesses,
     })
 }
 
 pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessment {
-    let Some(Measured { evidence, aligned, kmers, witnesses }) = measure(pair, scratch) else {
-        return Assessment::default();
-    };
+    let Some(measured) = measure(pair, scratch) else { return Assessment::default() };
+    let Measured { evidence, aligned, kmers, witnesses, .. } = measured;
     let (k, theta) = (pair.k(), pair.theta);
     let rate = Calibration::CURRENT.rate(&evidence);
+    if is_trace(&measured, rate) {
+        return Assessment::default();
+    }
     let calibrated = calibration::covers(pair, rate);
     let method_error = Calibration::CURRENT.method_error(pair, &evidence, rate);
 
