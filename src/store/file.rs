@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::ops::Bound::Unbounded;
+use std::ops::Bound::{Included, Unbounded};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -102,42 +102,82 @@ pub(super) fn open_reader(path: &Path) -> Result<Handle> {
 fn recover(path: &Path) -> Result<Option<Handle>> {
     let view = private().create_with_backend(Overlay::new(File::open(path)?)?).stored()?;
     parameters_of(&view)?;
-    match shared().open(path).and_then(redb::Database::close) {
-        Ok(()) => Ok(None),
-        Err(DatabaseError::DatabaseAlreadyOpen) => {
-            std::thread::sleep(RETRY);
-            Ok(None)
+    let Ok(file) = writable(path) else { return Ok(Some(Box::new(view))) };
+    match Turn::take(path, file)? {
+        None => std::thread::sleep(RETRY),
+        Some(turn) if turn.open().and_then(|handle| handle.close().stored()).is_err() => {
+            return Ok(Some(Box::new(view)));
         }
-        Err(_) => Ok(Some(Box::new(view))),
+        Some(_) => {}
+    }
+    Ok(None)
+}
+
+/// The right to write one file, which lasts as long as the value.
+pub(super) struct Turn {
+    path: PathBuf,
+    _lock: FileBackend,
+}
+
+impl Turn {
+    /// A byte that no file reaches and that redb does not lock.
+    const BYTE: u64 = 1 << 61;
+
+    /// `file` is `path`, open for writing. `None` if another writer has the turn, or has just put a
+    /// new file in its place.
+    fn take(path: &Path, file: File) -> Result<Option<Self>> {
+        let identity = same_file::Handle::from_file(file.try_clone()?)?;
+        let lock = FileBackend::new(file);
+        let taken = lock
+            .try_lock_range(Included(Self::BYTE), Included(Self::BYTE))
+            .map_err(StorageError::from)
+            .stored()?;
+        let current = taken && identity == same_file::Handle::from_path(path)?;
+        Ok(current.then(|| Self { path: path.to_owned(), _lock: lock }))
+    }
+
+    pub fn open(&self) -> Result<redb::Database> {
+        shared().create_with_backend(FileBackend::new(writable(&self.path)?)).stored()
+    }
+
+    /// redb fills the smallest free blocks first. Unless the file has a power of two of pages, those
+    /// lie at its very end, and closing then cannot trim it: it would seem up to twice its size. So
+    /// a writer starts by extending the file, with a hole, as redb does when it grows one.
+    pub fn open_to_grow(&self) -> Result<redb::Database> {
+        const PAGE: u64 = crate::sketch::piece::PAGE as u64;
+        let file = writable(&self.path)?;
+        let pages = (file.metadata()?.len() / PAGE).saturating_sub(1);
+        // Past 4 GiB, redb grows the file in whole regions anyway.
+        if pages < 1 << 20 {
+            // This only saves space, so a disk that refuses it is no reason to stop.
+            let _ = file.set_len((pages.next_power_of_two().max(256) + 1) * PAGE);
+        }
+        self.open()
     }
 }
 
-/// Opens for writing, waiting for any other writer to end.
-pub(super) fn open_writer(path: &Path) -> Result<redb::Database> {
-    // Opening for writing changes a file's header, so first make sure that the file is ours.
+/// Waits until no other writer has the database.
+pub(super) fn wait_for_turn(path: &Path) -> Result<Turn> {
+    // Opening for writing changes a file, so first make sure that it is ours, and sound.
     parameters_of(&*open_reader(path)?)?;
     if fs::metadata(path)?.len() <= VERIFIED_BYTES {
         verify_pages(path)?;
     }
-    let mut told = false;
+    let mut waited = 0;
     loop {
-        let file = File::options().read(true).write(true).open(path)?;
-        let identity = same_file::Handle::from_file(file.try_clone()?)?;
-        match shared().create_with_backend(FileBackend::new(file)) {
-            Err(DatabaseError::DatabaseAlreadyOpen) => {
-                if !std::mem::replace(&mut told, true) {
-                    tracing::warn!(
-                        "{}: waiting for another kmerdb to finish writing",
-                        path.display()
-                    );
-                }
-                std::thread::sleep(RETRY);
-            }
-            // The writer before this one may have put a new file in its place.
-            Ok(_) if identity != same_file::Handle::from_path(path)? => {}
-            opened => return opened.stored(),
+        if let Some(turn) = Turn::take(path, writable(path)?)? {
+            return Ok(turn);
         }
+        waited += 1;
+        if waited == 1 {
+            tracing::warn!("{}: waiting for another kmerdb to finish writing", path.display());
+        }
+        std::thread::sleep(RETRY * waited.min(10));
     }
+}
+
+fn writable(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).open(path)
 }
 
 /// Has redb verify its own checksum of every page.
@@ -186,8 +226,10 @@ impl Draft {
         Ok(Self { file: tempfile::Builder::new().prefix(&prefix).make_in(folder, create)?, target })
     }
 
-    pub fn database(&self) -> Result<redb::Database> {
-        shared().create_with_backend(FileBackend::new(self.file.reopen()?)).stored()
+    /// The file is new, so its turn is free.
+    pub fn turn(&self) -> Result<Turn> {
+        Turn::take(self.file.path(), self.file.reopen()?)?
+            .ok_or_else(|| io::Error::from(io::ErrorKind::ResourceBusy).into())
     }
 
     /// Gives the draft the target's name. False, and nothing changes, if that name is taken.

@@ -5,7 +5,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::add::Intake;
-use super::file::Draft;
+use super::file::{self, Draft};
 use super::tables::guarded;
 use super::{Added, Id};
 use crate::error::InFile;
@@ -24,8 +24,9 @@ impl Database {
         progress: &Progress,
     ) -> Result<Added> {
         let output = output.as_ref();
-        let lock = output.symlink_metadata().is_ok().then(|| Writer::open(output)).transpose()?;
-        let own = lock.iter().map(Writer::snapshot);
+        let wait = || guarded(output, || file::wait_for_turn(output));
+        let lock = output.symlink_metadata().is_ok().then(wait).transpose()?;
+        let own = lock.iter().map(|_| Self::open(output));
         let sources: Vec<Self> = own.chain(inputs.iter().map(Self::open)).collect::<Result<_>>()?;
         let first = sources
             .first()
@@ -72,7 +73,7 @@ pub(super) fn rewrite(
 ) -> Result<Added> {
     guarded(output, || {
         let draft = if replace { Draft::beside(output)? } else { Draft::for_new(output)? };
-        let mut writer = Writer::initialise(output, draft.database()?, parameters)?;
+        let mut writer = Writer::in_draft(output, &draft, parameters)?;
         let mut intake =
             Intake { remedy: "rename one of them and merge again", ..Intake::default() };
         let stage = progress.start(parts.iter().map(|part| part.1.len()).sum());

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::change::Change;
 use super::database::not_found;
-use super::file::{self, Draft};
+use super::file::{self, Draft, Turn};
 use super::index::merge;
 use super::manifest::{self, Manifest};
 use super::tables::{ROOT, Stored, guarded};
@@ -38,13 +38,15 @@ pub struct Writer {
     manifest: Manifest,
     /// The postings added since segments were last merged.
     unpaid: u64,
+    /// `None` for a file that no other process can see.
+    _turn: Option<Turn>,
 }
 
 impl Writer {
     /// Opens an existing database.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        guarded(path, || Self::resume(path, file::open_writer(path)?))
+        guarded(path, || Self::in_turn(path, file::wait_for_turn(path)?))
     }
 
     /// Creates the database with `parameters` if nothing is at `path`. An existing database keeps
@@ -54,18 +56,38 @@ impl Writer {
         if path.symlink_metadata().is_err() {
             guarded(path, || {
                 let draft = Draft::for_new(path)?;
-                Self::initialise(path, draft.database()?, parameters)?.close()?;
+                Self::in_draft(path, &draft, parameters)?.close()?;
                 draft.publish_new()
             })?;
         }
         Self::open(path)
     }
 
+    /// Makes a draft into an empty database that will be `path`.
+    pub(super) fn in_draft(path: &Path, draft: &Draft, parameters: &Parameters) -> Result<Self> {
+        let turn = draft.turn()?;
+        Self::initialise(path, turn.open()?, parameters)?.close()?;
+        Self::in_turn(path, turn)
+    }
+
+    fn in_turn(path: &Path, turn: Turn) -> Result<Self> {
+        let mut writer = Self::resume(path, turn.open_to_grow()?)?;
+        writer._turn = Some(turn);
+        Ok(writer)
+    }
+
     pub(super) fn resume(path: &Path, handle: redb::Database) -> Result<Self> {
         let snapshot = Database::snapshot(path, &handle, true)?;
         let (parameters, manifest) = (*snapshot.parameters(), snapshot.manifest.clone());
         drop(snapshot);
-        Ok(Self { path: path.to_owned(), handle: Some(handle), parameters, manifest, unpaid: 0 })
+        Ok(Self {
+            path: path.to_owned(),
+            handle: Some(handle),
+            parameters,
+            manifest,
+            unpaid: 0,
+            _turn: None,
+        })
     }
 
     /// Makes an empty redb file into an empty database.
