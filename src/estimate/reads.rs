@@ -6,6 +6,7 @@
 
 use statrs::distribution::{Discrete, DiscreteCDF, Poisson};
 
+use super::auto::cover::Cover;
 use super::auto::{Assessment, Scratch};
 use super::comparison::Estimate;
 use super::matching::Pair;
@@ -104,7 +105,7 @@ fn estimate(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment
     } else {
         let marks = &mut scratch.marks[0];
         marks.reset_with(all.clone().map(found));
-        let cover = Some(marks.cover(pair, chance, &Default::default()))
+        let cover = Some(Cover::find(pair, marks, chance, &Default::default()))
             .filter(|cover| cover.is_evidence())?;
         // A repeat is seen more often than the depth predicts, so only single copies are counted.
         let inside = all.clone().filter(|i| is_plain(i) && marks.is_covered(*i));

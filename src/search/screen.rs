@@ -6,7 +6,7 @@
 //! unless its count is under the 1-in-2,000 quantile. Where the genome is too small for that, all
 //! hashes are used, and one shared hash is enough. The rule depends on the two genomes alone.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Gamma};
@@ -28,7 +28,7 @@ const AIMED_COUNT: usize = 4;
 const FEWEST_HASHES: f64 = 2000.0;
 const MOST_ASKED: usize = 64;
 /// The bounds on one batch: its probes of 8 bytes, and its counters of 1.
-const BATCH_PROBES: usize = 12_000_000;
+const BATCH_PROBES: usize = 6_000_000;
 const BATCH_COUNTERS: usize = 64_000_000;
 
 /// A genome's size and density, as far as its class tells.
@@ -153,17 +153,32 @@ impl<'a> Screen<'a> {
         let enough = self.means.len() as u8 + 2;
         let counters: Vec<AtomicU8> =
             (0..shapes.len() * limits.len()).into_par_iter().map(|_| AtomicU8::new(0)).collect();
-        self.database.look_up(&probes, |run, id| {
-            let Some(&limit) = limits.get(id as usize) else { return };
+        // A bit for each counter that has enough. Close relatives then cost one test for 64 queries.
+        let full: Vec<AtomicU64> =
+            (0..shapes.len().div_ceil(64) * limits.len()).map(|_| AtomicU64::new(0)).collect();
+        self.database.look_up(&probes, |run, ids| {
             let hash = posting(run[0], 0);
-            for row in run.iter().map(|&probe| id_of(probe) as usize) {
-                if hash <= limit.max(row_limits[row]) {
-                    // A counter stops once it has enough, so close relatives cost only a read.
-                    let _ = counters[row * limits.len() + id as usize].fetch_update(
-                        Relaxed,
-                        Relaxed,
-                        |n| (n < enough).then_some(n + 1),
-                    );
+            for group in run.chunk_by(|a, b| id_of(*a) / 64 == id_of(*b) / 64) {
+                let word = id_of(group[0]) as usize / 64;
+                let asking =
+                    group.iter().fold(0u64, |bits, &probe| bits | 1 << (id_of(probe) % 64));
+                let full = &full[word * limits.len()..][..limits.len()];
+                for (id, full) in
+                    ids.iter().filter_map(|&id| Some((id as usize, full.get(id as usize)?)))
+                {
+                    let mut open = asking & !full.load(Relaxed);
+                    while open != 0 {
+                        let row = 64 * word + open.trailing_zeros() as usize;
+                        open &= open - 1;
+                        let count = |n| (n < enough).then_some(n + 1);
+                        if hash <= limits[id].max(row_limits[row])
+                            && counters[row * limits.len() + id]
+                                .fetch_update(Relaxed, Relaxed, count)
+                                .is_err()
+                        {
+                            full.fetch_or(1 << (row % 64), Relaxed);
+                        }
+                    }
                 }
             }
         })?;

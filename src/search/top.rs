@@ -97,10 +97,13 @@ fn bounds(engine: &Engine<'_>, query: &Genome, ids: &[Id]) -> Result<Vec<f64>> {
     let mut slots = vec![u32::MAX; database.roster().len()];
     ids.iter().zip(0..).for_each(|(&id, slot)| slots[id as usize] = slot);
     let bits: Vec<AtomicU64> = (0..WORDS * ids.len()).map(|_| AtomicU64::new(0)).collect();
-    database.look_up(&probes, |run, id| {
-        if let Some(&slot) = slots.get(id as usize).filter(|&&slot| slot != u32::MAX) {
-            for bit in run.iter().map(|&probe| id_of(probe) as usize) {
-                bits[bit / 64 * ids.len() + slot as usize].fetch_or(1 << (bit % 64), Relaxed);
+    database.look_up(&probes, |run, holders| {
+        for bit in run.iter().map(|&probe| id_of(probe) as usize) {
+            let words = &bits[bit / 64 * ids.len()..][..ids.len()];
+            for word in
+                holders.iter().filter_map(|&id| words.get(*slots.get(id as usize)? as usize))
+            {
+                word.fetch_or(1 << (bit % 64), Relaxed);
             }
         }
     })?;

@@ -11,6 +11,8 @@ use crate::Result;
 pub(crate) const PAGE: usize = 4096;
 /// Larger pieces would save nothing, and leave larger holes when they are removed.
 const LARGEST_PAGE: usize = 16 * PAGE;
+/// Samples go into a piece this many at a time.
+const GROUP: usize = 16;
 /// What a page needs beside the three lists: redb's header, the key, the root and the checksum.
 const OVERHEAD: usize =
     24 + size_of::<ArchivedPiece>() + archive::CHECKSUM + 3 * (bits::PADDING + 1);
@@ -52,36 +54,41 @@ impl ArchivedPiece {
 pub(super) fn encode(mut samples: &[Sample], mut counts: &[u32]) -> Result<Vec<HeldPiece>> {
     let word_width = bits::width_for(samples.iter().fold(0, |all, sample| all | sample.word));
     let mut pieces = Vec::new();
-    let mut before = Place::new(0, false);
-    let mut steps = Vec::new();
+    let befores =
+        std::iter::once(Place::default()).chain(samples.iter().map(|sample| sample.place));
+    let steps: Vec<u64> =
+        befores.zip(samples).map(|(before, sample)| sample.place.step_from(before)).collect();
+    let mut steps = steps.as_slice();
     while !samples.is_empty() {
         // Take samples until the largest page is full, noting how many each smaller page holds.
         let mut page = PAGE;
         let mut fitted = None;
         let mut shape = Shape::default();
-        steps.clear();
-        let mut previous = before;
-        for sample in samples {
-            let step = sample.place.step_from(previous);
-            let mut grown = shape;
-            grown.samples += 1;
-            grown.steps |= step;
-            if sample.place.is_repeated() {
-                grown.counts |= u64::from(counts[grown.repeated]);
-                grown.repeated += 1;
-            }
+        for group in steps.chunks(GROUP) {
+            let repeated = shape.repeated
+                + group.iter().filter(|&&step| Place::step_is_repeated(step)).count();
+            let grown = Shape {
+                samples: shape.samples + group.len(),
+                repeated,
+                steps: group.iter().fold(shape.steps, |all, step| all | step),
+                counts: counts[shape.repeated..repeated]
+                    .iter()
+                    .fold(shape.counts, |all, &count| all | u64::from(count)),
+            };
             if grown.bits(word_width) > 8 * (page - OVERHEAD) {
                 fitted = Some(shape);
-                page *= 2;
+                while grown.bits(word_width) > 8 * (page - OVERHEAD) {
+                    page *= 2;
+                }
                 if page > LARGEST_PAGE {
                     break;
                 }
             }
-            steps.push(step);
-            (shape, previous) = (grown, sample.place);
+            shape = grown;
         }
         let shape = fitted.unwrap_or(shape);
-        let (taken, taken_counts);
+        let (taken, taken_steps, taken_counts);
+        (taken_steps, steps) = steps.split_at(shape.samples);
         (taken, samples) = samples.split_at(shape.samples);
         (taken_counts, counts) = counts.split_at(shape.repeated);
         let (step_width, count_width) =
@@ -92,11 +99,10 @@ pub(super) fn encode(mut samples: &[Sample], mut counts: &[u32]) -> Result<Vec<H
             step_width,
             count_width,
             words: bits::pack(taken.iter().map(|sample| sample.word), word_width),
-            steps: bits::pack(steps[..taken.len()].iter().copied(), step_width),
+            steps: bits::pack(taken_steps.iter().copied(), step_width),
             counts: bits::pack(taken_counts.iter().map(|&count| count.into()), count_width),
         };
         pieces.push(HeldPiece::hold(Box::new(archive::serialize(&piece)?))?);
-        before = taken[taken.len() - 1].place;
     }
     Ok(pieces)
 }

@@ -38,10 +38,22 @@ impl Place {
         self.0 & Self::REPEATED != 0
     }
 
+    /// The distance from an earlier sample, modulo 2^30; or over 2^30 if either is repeated.
+    #[inline]
+    pub fn distance_if_unique(self, earlier: Self) -> u32 {
+        let (here, before) = (self.0 as u32, earlier.0 as u32);
+        (here | 3).wrapping_sub(before | 3) >> 2 | ((here | before) & Self::REPEATED as u32) << 30
+    }
+
     pub fn with_repeated(self, repeated: bool) -> Self {
         Self(self.0 & !Self::REPEATED | (u64::from(repeated) * Self::REPEATED))
     }
 
+    pub fn step_is_repeated(step: u64) -> bool {
+        Self(step).is_repeated()
+    }
+
+    /// The distance from the sample before, with the flags of this one.
     pub fn step_from(self, previous: Self) -> u64 {
         self.0 - (previous.0 & !Self::FLAGS)
     }
@@ -57,8 +69,17 @@ pub(crate) struct Samples {
     pub places: Vec<Place>,
     /// The index and count of each sample whose k-mer is repeated.
     pub repeated: Vec<(u32, u32)>,
-    /// The first and last position of each run.
-    pub runs: Vec<(u64, u64)>,
+    /// The runs that hold samples.
+    pub runs: Vec<Run>,
+}
+
+/// An unbroken stretch of bases.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Run {
+    /// The positions of its first and last k-mer.
+    pub first: u64,
+    pub last: u64,
+    pub samples: std::ops::Range<usize>,
 }
 
 impl Samples {
@@ -66,18 +87,22 @@ impl Samples {
     pub fn load(&mut self, genome: &Genome, scaled: Scaled) {
         self.load_unbroken(genome, scaled);
         self.runs.clear();
-        let mut start = 0;
-        let mut rest = self.places.as_mut_slice();
-        for (run, kmers) in genome.run_kmers().enumerate() {
-            let shift = run as u64 * BREAK;
-            self.runs.push((start + shift, start + shift + kmers.saturating_sub(1)));
-            start += kmers;
-            let inside;
-            (inside, rest) =
-                rest.split_at_mut(rest.partition_point(|place| place.position() < start));
-            if shift > 0 {
-                inside.iter_mut().for_each(|place| place.0 += shift << 2);
+        let (mut start, mut from) = (0, 0);
+        for kmers in genome.run_kmers() {
+            let shift = self.runs.len() as u64 * BREAK;
+            let to = from
+                + self.places[from..].partition_point(|place| place.position() < start + kmers);
+            if to > from {
+                self.runs.push(Run {
+                    first: start + shift,
+                    last: start + shift + kmers - 1,
+                    samples: from..to,
+                });
             }
+            if shift > 0 {
+                self.places[from..to].iter_mut().for_each(|place| place.0 += shift << 2);
+            }
+            (start, from) = (start + kmers, to);
         }
     }
 
@@ -139,10 +164,12 @@ impl Samples {
         self.places[i].position()
     }
 
-    /// The first and last position of the run that holds `position`.
-    pub fn run_at(&self, position: u64) -> (u64, u64) {
-        let run = self.runs.partition_point(|run| run.1 < position);
-        self.runs.get(run).copied().unwrap_or((position, position))
+    /// The k-mers from a sample to the end of its run, or back to the start.
+    pub fn room(&self, i: usize, onward: bool) -> u64 {
+        let run = self.runs.get(self.runs.partition_point(|run| run.samples.end <= i));
+        run.map_or(0, |run| {
+            if onward { run.last - self.position(i) } else { self.position(i) - run.first }
+        })
     }
 
     /// The count of one sample's k-mer.

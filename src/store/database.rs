@@ -186,8 +186,12 @@ impl Database {
     }
 
     /// Looks sorted postings up in the index, on all threads. `each` gets a run of `probes` that
-    /// shares a key, and the id of a genome with that key. Removed genomes may be among them.
-    pub(crate) fn look_up(&self, probes: &[u64], each: impl Fn(&[u64], Id) + Sync) -> Result<()> {
+    /// shares a key, and ids of genomes with that key. Removed genomes may be among them.
+    pub(crate) fn look_up(
+        &self,
+        probes: &[u64],
+        each: impl Fn(&[u64], &[Id]) + Sync,
+    ) -> Result<()> {
         let chunk = (probes.len() / (8 * rayon::current_num_threads())).max(256);
         let look_up = |probes| {
             let mut segments = self.manifest.segments.iter();

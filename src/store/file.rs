@@ -18,8 +18,9 @@ use super::tables::{ROOT, Stored};
 use crate::input::DATABASE_MAGIC;
 use crate::{Error, ErrorKind, Parameters, Result};
 
-/// redb's default of 1 GiB makes scans five times slower, as every page needs fresh memory.
-const CACHE_BYTES: usize = 16 << 20;
+/// redb's default of 1 GiB makes scans five times slower, as every page needs fresh memory. The
+/// system's own cache serves repeated reads.
+const CACHE_BYTES: usize = 2 << 20;
 /// A writer first verifies every page of a file up to this size, which takes about 20 ms.
 const VERIFIED_BYTES: u64 = 64 << 20;
 const RECOVERY_TRIES: u32 = 4;

@@ -1,13 +1,16 @@
 //! Links anchors, the k-mers that occur once in each genome, along their diagonals.
+//!
+//! Most anchors follow the one before on the very same diagonal. Such a streak is chained and
+//! marked as one thing, so the work for each anchor is a few operations with no branch.
 
 use super::TypicalGap;
 use super::columns::Columns;
-use super::cover::{Gap, Marks};
+use super::marks::{Gap, Marks, class_of};
 use crate::estimate::chance;
 use crate::estimate::matching::Pair;
 use crate::sketch::kernel::ABSENT;
 
-/// How many anchors back a link is looked for.
+/// How many streaks back a link is looked for.
 const LOOK_BACK: usize = 24;
 /// A chain proves a relationship if chance would give it once in 2^17 pairs.
 pub(super) const PROOF_BITS: f64 = 17.0;
@@ -20,15 +23,20 @@ const SMALL_INDEL: i64 = 50;
 /// A link up to this long is homologous even between close genomes, where it is a stretch that
 /// recombination brought in.
 const LONG_LINK: u64 = 20_000;
+/// A gap of this many bases ends a streak, so that it is checked for foreign DNA.
+const STREAK_GAP: u64 = 1024;
 const NONE: u32 = u32::MAX;
 
+/// An anchor's index in each sketch.
+pub(super) type Anchor = [usize; 2];
+
+/// Successive anchors on one diagonal.
 #[derive(Clone, Copy)]
-struct Anchor {
-    /// Its index in each sketch.
-    samples: [u32; 2],
-    /// Its position in the first genome.
-    x: i64,
-    /// The position in the second, negated on the opposite strand, less `x`.
+struct Streak {
+    /// Its part of the list of anchors.
+    start: u32,
+    end: u32,
+    /// The position in the second genome, negated on the opposite strand, less that in the first.
     diagonal: i64,
     previous: u32,
     chain: u32,
@@ -44,75 +52,144 @@ struct Chain {
 
 #[derive(Default)]
 pub(super) struct Chains {
-    anchors: Vec<Anchor>,
+    /// The samples of the first genome that match a k-mer that it has once.
+    anchors: Vec<u32>,
+    streaks: Vec<Streak>,
     chains: Vec<Chain>,
+    /// The links between streaks that have the same length in both genomes.
+    even_links: Vec<[Anchor; 2]>,
+    /// The score that a chain must pass.
+    least: u64,
 }
 
 /// What the links of a pair add up to.
 #[derive(Default)]
 pub(in crate::estimate) struct Linked {
-    /// Whether some chain is beyond chance.
-    pub proven: bool,
+    /// The anchors in chains that are beyond chance.
+    pub proven: usize,
     /// The longest link that even mutation would give.
     pub reach: u64,
-    pub(super) columns: Columns,
-    /// The links whose two lengths differ.
+    /// The links whose two lengths differ, and those of them that differ by little.
     pub indels: u64,
     pub small_indels: u64,
+    /// The first genome's samples inside even links, and the sum of their links' length classes.
+    pub even_samples: u64,
+    pub even_classes: u64,
+}
+
+impl Linked {
+    #[inline]
+    fn add_even(&mut self, samples: usize, length: u64) {
+        self.even_samples += samples as u64;
+        self.even_classes += samples as u64 * class_of(length);
+    }
 }
 
 impl Chains {
     /// Marks the chained anchors, and the samples between linked ones.
     pub fn link(&mut self, pair: &Pair<'_>, marks: &mut [Marks; 2]) -> Linked {
+        let mut linked = Linked::default();
+        let mut typical = TypicalGap::default();
         self.find_anchors(pair);
-        let [a, b] = pair.sides.map(|side| side.summary);
+        self.find_streaks(pair, &mut typical, &mut linked);
         // Chance anchors for each cell of the dot plot: at most all that there are, and at most far
         // more than base composition explains.
+        let [a, b] = pair.sides.map(|side| side.summary);
         let cells = 2.0 * a.kmers() as f64 * b.kmers() as f64;
         let by_composition = 1000.0 * pair.theta * chance::per_position(pair.k().min(32), a, b);
         let density = (self.anchors.len() as f64 / cells).min(by_composition).max(1e-30);
-        let typical = self.chain_anchors(pair, -density.log2() as i64);
+        self.chain_streaks(pair, -density.log2() as i64, &mut typical);
 
         let chance_bits = (density * cells).max(1.0).log2();
         let proofs =
             self.chains.iter().filter(|chain| chain.score as f64 > chance_bits + PROOF_BITS);
-        let proven: f64 = proofs.map(|chain| f64::from(chain.anchors)).sum();
-        let mut linked =
-            Linked { proven: proven > 0.0, reach: typical.longest(pair), ..Linked::default() };
-        if linked.proven {
-            let least = (chance_bits + PURITY_BITS - proven.log2()).max(0.0) as u64;
-            self.mark(pair, least, marks, &mut linked);
-        }
+        linked.proven = proofs.map(|chain| chain.anchors as usize).sum();
+        linked.reach = typical.longest(pair);
+        // With no proof this is infinite, and no chain passes.
+        self.least = (chance_bits + PURITY_BITS - (linked.proven as f64).log2()).max(0.0) as u64;
+        self.mark(pair, marks, &mut linked);
         linked
+    }
+
+    /// Compares the bases of every even link.
+    pub fn columns(&self, pair: &Pair<'_>) -> Columns {
+        let mut columns = Columns::default();
+        let streaks = self
+            .streaks
+            .iter()
+            .filter(|streak| self.passes(streak))
+            .map(|streak| self.ends(pair, streak));
+        streaks.chain(self.even_links.iter().copied()).for_each(|ends| columns.compare(pair, ends));
+        columns
+    }
+
+    fn passes(&self, streak: &Streak) -> bool {
+        self.chains[streak.chain as usize].score > self.least
+    }
+
+    fn anchor(&self, pair: &Pair<'_>, n: u32) -> Anchor {
+        let i = self.anchors[n as usize] as usize;
+        [i, pair.sides[0].partners[i] as usize]
+    }
+
+    fn ends(&self, pair: &Pair<'_>, streak: &Streak) -> [Anchor; 2] {
+        [self.anchor(pair, streak.start), self.anchor(pair, streak.end - 1)]
     }
 
     fn find_anchors(&mut self, pair: &Pair<'_>) {
         let [first, second] = pair.sides;
-        let blank = Anchor { samples: [0; 2], x: 0, diagonal: 0, previous: NONE, chain: NONE };
-        self.anchors.resize(pair.shared as usize + 1, blank);
+        self.anchors.resize(first.partners.len() + 1, 0);
         let mut count = 0;
-        // Every sample is written, and only an anchor is kept, which saves a hard branch.
-        for (i, (&j, here)) in first.partners.iter().zip(&first.samples.places).enumerate() {
-            let there = second.samples.places[(j as usize).min(second.samples.len() - 1)];
-            let (x, y) = (here.position() as i64, there.position() as i64);
-            let y = std::hint::select_unpredictable(
-                here.is_reversed() == there.is_reversed(),
-                y,
-                -y - (1 << 40),
-            );
-            self.anchors[count.min(pair.shared as usize)] =
-                Anchor { samples: [i as u32, j], x, diagonal: y - x, ..blank };
-            count += usize::from((j != ABSENT) & !here.is_repeated() & !there.is_repeated());
+        // Every sample is written, and only a match is kept, which saves a hard branch.
+        for (i, &partner) in first.partners.iter().enumerate() {
+            self.anchors[count] = i as u32;
+            count += usize::from(partner != ABSENT);
         }
         self.anchors.truncate(count);
+        if !first.samples.repeated.is_empty() || !second.samples.repeated.is_empty() {
+            let there = |i: usize| second.samples.places[first.partners[i] as usize];
+            self.anchors.retain(|&i| {
+                !(first.samples.places[i as usize].is_repeated() | there(i as usize).is_repeated())
+            });
+        }
     }
 
-    /// Joins each anchor to the end of the chain that fits it best.
-    fn chain_anchors(&mut self, pair: &Pair<'_>, rarity: i64) -> TypicalGap {
-        let k = pair.k() as i64;
+    fn find_streaks(&mut self, pair: &Pair<'_>, typical: &mut TypicalGap, linked: &mut Linked) {
+        let ([first, second], k) = (pair.sides, pair.k() as u64);
+        let (here, there) = (first.samples.places.as_slice(), second.samples.places.as_slice());
+        self.streaks.clear();
+        let (mut last_i, mut last_x, mut last_diagonal) = (0, 0, i64::MAX);
+        for (&i, n) in self.anchors.iter().zip(0..) {
+            let (here, there) = (here[i as usize], there[first.partners[i as usize] as usize]);
+            // On the opposite strand, the complement of a position falls as the position rises.
+            let opposite = -i64::from(here.is_reversed() != there.is_reversed());
+            let diagonal = ((there.position() as i64 + (opposite & 1 << 40)) ^ opposite)
+                - here.position() as i64;
+            let length = here.position() - last_x;
+            if diagonal == last_diagonal && length < STREAK_GAP {
+                typical.add(length, k);
+                linked.add_even((i - last_i - 1) as usize, length);
+            } else {
+                self.streaks.last_mut().into_iter().for_each(|streak| streak.end = n);
+                self.streaks.push(Streak {
+                    start: n,
+                    end: self.anchors.len() as u32,
+                    diagonal,
+                    previous: NONE,
+                    chain: NONE,
+                });
+            }
+            (last_i, last_x, last_diagonal) = (i, here.position(), diagonal);
+        }
+    }
+
+    /// Joins each streak to the end of the chain that fits it best.
+    fn chain_streaks(&mut self, pair: &Pair<'_>, rarity: i64, typical: &mut TypicalGap) {
+        /// A streak of this many anchors is beyond any doubt, so the rest need no score.
+        const SCORED: u32 = 96;
         let farthest = super::farthest(pair) as i64;
-        let score = |from: &Anchor, to: &Anchor| {
-            let (length, shift) = (to.x - from.x, to.diagonal - from.diagonal);
+        let x = |n: u32| pair.sides[0].samples.position(self.anchors[n as usize] as usize) as i64;
+        let score = |length: i64, shift: i64| {
             let shorter = length + shift.min(0);
             if shorter <= 0 || length > farthest || shift.abs() > WIDEST_SHIFT {
                 return 0;
@@ -120,77 +197,88 @@ impl Chains {
             // The cells in which a chance anchor would have done as well. Overlapping k-mers match
             // together, so each new base is worth only one bit.
             let cells = (length | 1).ilog2() + (8 * shift.abs() + 1).ilog2();
-            (rarity - i64::from(cells)).max(i64::from(shift == 0)).min(shorter)
+            (rarity - i64::from(cells)).max(i64::from(shift == 0)).min(shorter) as u64
         };
         self.chains.clear();
-        let mut typical = TypicalGap::default();
-        for n in 0..self.anchors.len() {
-            let anchor = self.anchors[n];
+        for n in 0..self.streaks.len() {
+            let Streak { start, end, diagonal, .. } = self.streaks[n];
             let mut best = (0, n);
-            for (m, earlier) in self.anchors[..n].iter().enumerate().rev().take(LOOK_BACK) {
-                if self.chains[earlier.chain as usize].last == m as u32 {
-                    let score = score(earlier, &anchor);
+            for (m, earlier) in self.streaks[..n].iter().enumerate().rev().take(LOOK_BACK) {
+                let shift = diagonal - earlier.diagonal;
+                if shift.abs() <= WIDEST_SHIFT
+                    && self.chains[earlier.chain as usize].last == m as u32
+                {
+                    let score = score(x(start) - x(earlier.end - 1), shift);
                     best = if score > best.0 { (score, m) } else { best };
-                    if score > 0 && earlier.diagonal == anchor.diagonal {
+                    if score > 0 && shift == 0 {
                         break;
                     }
                 }
             }
-            let (score, m) = best;
-            if score > 0 {
-                let Anchor { chain, x, .. } = self.anchors[m];
-                typical.add((anchor.x - x) as u64, k as u64);
-                (self.anchors[n].previous, self.anchors[n].chain) = (m as u32, chain);
-                let chain = &mut self.chains[chain as usize];
-                *chain = Chain {
-                    last: n as u32,
-                    anchors: chain.anchors + 1,
-                    score: chain.score + score as u64,
-                };
-            } else {
-                self.anchors[n].chain = self.chains.len() as u32;
-                self.chains.push(Chain { last: n as u32, anchors: 1, score: 0 });
+            let mut chain = Chain { last: n as u32, anchors: end - start, score: 0 };
+            let mut number = self.chains.len();
+            if let (link @ 1.., m) = best {
+                typical.add((x(start) - x(self.streaks[m].end - 1)) as u64, pair.k() as u64);
+                self.streaks[n].previous = m as u32;
+                number = self.streaks[m].chain as usize;
+                chain.anchors += self.chains[number].anchors;
+                chain.score = self.chains[number].score + link;
+            }
+            if chain.score < u64::from(SCORED) {
+                chain.score += (start + 1..end.min(start + SCORED))
+                    .map(|a| score(x(a) - x(a - 1), 0))
+                    .sum::<u64>();
+            }
+            self.streaks[n].chain = number as u32;
+            match self.chains.get_mut(number) {
+                Some(extended) => *extended = chain,
+                None => self.chains.push(chain),
             }
         }
-        typical
     }
 
-    /// Marks the chains that score over `least`.
-    fn mark(&self, pair: &Pair<'_>, least: u64, marks: &mut [Marks; 2], linked: &mut Linked) {
-        let chained = |anchor: &&Anchor| self.chains[anchor.chain as usize].score > least;
-        for anchor in &self.anchors {
-            let chained = chained(&anchor);
-            marks.iter_mut().zip(anchor.samples).for_each(|(marks, i)| marks.anchor(i, chained));
+    fn mark(&mut self, pair: &Pair<'_>, marks: &mut [Marks; 2], linked: &mut Linked) {
+        for streak in self.streaks.iter().filter(|streak| !self.passes(streak)) {
+            for anchor in (streak.start..streak.end).map(|n| self.anchor(pair, n)) {
+                marks.iter_mut().zip(anchor).for_each(|(marks, i)| marks.set_stray(i));
+            }
         }
-        let longest = linked.reach.max(LONG_LINK);
-        for to in self.anchors.iter().filter(chained) {
-            let Some(from) = self.anchors.get(to.previous as usize) else { continue };
-            let shift = to.diagonal - from.diagonal;
-            let ends = [0, 1].map(|side| (from.samples[side] as usize, to.samples[side] as usize));
-            let empty = ends.iter().all(|(from, to)| from.abs_diff(*to) == 1);
-            let length = (to.x - from.x + shift.min(0)) as u64;
-            if length > longest {
+        let mut even_links = std::mem::take(&mut self.even_links);
+        even_links.clear();
+        for streak in self.streaks.iter().filter(|streak| self.passes(streak)) {
+            let [first, last] = self.ends(pair, streak);
+            (0..2).for_each(|side| marks[side].fill_link(first[side], last[side], Gap::Even));
+            let Some(previous) = self.streaks.get(streak.previous as usize) else { continue };
+            let ends = [self.anchor(pair, previous.end - 1), first];
+            let shift = streak.diagonal - previous.diagonal;
+            let length = pair.sides[0].samples.position(first[0])
+                - pair.sides[0].samples.position(ends[0][0]);
+            let length = length.saturating_add_signed(shift.min(0));
+            // A link too long for even mutation may be foreign DNA that took the place of its like.
+            if length > linked.reach
+                && (length > LONG_LINK || (shift == 0 && Columns::are_unrelated(pair, ends)))
+            {
                 continue;
             }
-            linked.indels += u64::from(shift != 0);
-            linked.small_indels += u64::from(shift != 0 && shift.abs() <= SMALL_INDEL);
-            if empty {
-                linked.columns.add_empty();
+            if shift == 0 {
+                linked.add_even(first[0] - ends[0][0] - 1, length);
+                even_links.push(ends);
+                (0..2)
+                    .for_each(|side| marks[side].fill_link(ends[0][side], first[side], Gap::Even));
                 continue;
             }
-            if shift == 0 && !linked.columns.compare(pair, ends) {
-                continue;
-            }
-            let gap = if shift == 0 { Gap::Even } else { Gap::Shifted };
+            linked.indels += 1;
+            linked.small_indels += u64::from(shift.abs() <= SMALL_INDEL);
+            let inside = |side: usize| ends[0][side].abs_diff(first[side]);
             for (side, surplus) in [(0, -shift), (1, shift)] {
                 // The longer side of a large indel is taken to mismatch as often as the shorter.
-                let inside = |side: usize| ends[side].0.abs_diff(ends[side].1);
                 let inserted = match surplus {
-                    ..=SMALL_INDEL => (surplus.max(0) as f64 * pair.theta).round() as usize,
+                    ..=SMALL_INDEL => (surplus.max(0) as f64 * pair.theta + 0.5) as usize,
                     _ => inside(side).saturating_sub(inside(1 - side)),
                 };
-                marks[side].fill_link(ends[side], gap, length, inserted);
+                marks[side].fill_shifted(ends[0][side], first[side], length, inserted);
             }
         }
+        self.even_links = even_links;
     }
 }

@@ -4,8 +4,12 @@
 //! their k-mers. Sampling does not depend on what lies around a k-mer, so the overlaps are a fair
 //! sample of the columns of an alignment. They show how many substitutions a mismatched k-mer has.
 
+use std::hint::select_unpredictable;
+
 use super::branches::Even;
-use super::cover::{Cover, Gap};
+use super::chain::Anchor;
+use super::cover::Cover;
+use super::marks::Gap;
 use crate::estimate::matching::Pair;
 use crate::sketch::kernel::ABSENT;
 use crate::sketch::kmer;
@@ -31,89 +35,93 @@ struct Compared {
 pub(super) struct Columns {
     /// The samples that the other genome lacks.
     absent: Compared,
-    /// In a dense sketch, those that it has, but perhaps at another place.
+    /// In a dense sketch, those that it has, though perhaps at another place.
     floating: Compared,
     /// All samples of the first genome in links that were compared.
     spanned: u64,
 }
 
 impl Columns {
-    /// Compares within one link, given as its two ends in each sketch. False, and nothing is kept,
-    /// if the two sides turn out to be unrelated DNA of the same length.
-    pub fn compare(&mut self, pair: &Pair<'_>, ends: [(usize, usize); 2]) -> bool {
+    /// Whether the two sides of an even link are unrelated DNA of the same length.
+    pub fn are_unrelated(pair: &Pair<'_>, ends: [Anchor; 2]) -> bool {
+        let mut link = Self::default();
+        link.compare(pair, ends);
+        link.absent.mismatches >= UNRELATED_MISMATCHES
+            && 2 * link.absent.mismatches >= link.absent.bases
+    }
+
+    /// Whether a sketch is dense enough for [`aligned_rate`](Self::aligned_rate) to count.
+    pub fn suit(pair: &Pair<'_>) -> bool {
+        pair.theta > DENSE.0
+    }
+
+    /// Compares all that lies between two anchors of one diagonal.
+    pub fn compare(&mut self, pair: &Pair<'_>, [[from, their_from], [to, their_to]]: [Anchor; 2]) {
         if !pair.parameters.keeps_kmers() {
-            return true;
+            return;
         }
-        let k = pair.k();
+        self.spanned += (to - from) as u64;
+        let (k, dense) = (pair.k(), Self::suit(pair));
         let [first, second] = pair.sides.map(|side| side.samples);
-        let [(from, to), (their_from, their_to)] = ends;
         let backward = their_to < their_from;
         let theirs = |step: usize| if backward { their_from - step } else { their_from + step };
         let (origin, their_origin) = (first.position(from), second.position(their_from));
         let offset = |step| second.position(theirs(step)).abs_diff(their_origin);
         let spelled = |samples: &Samples, i: usize, turn: bool| {
             let word = samples.words[i];
-            std::hint::select_unpredictable(
+            select_unpredictable(
                 samples.places[i].is_reversed() != turn,
                 kmer::reverse_complement(word, k),
                 word,
             )
         };
 
-        let dense = pair.theta > DENSE.0;
-        let mut tallies = [Compared::default(); 2];
-        let mut step = 0;
-        for i in from + 1..to {
-            let floating = pair.sides[0].partners[i] != ABSENT;
-            if floating && !dense {
-                continue;
+        // Walk both lists as in a merge, with no branch on the data, and note the samples that
+        // overlap. `step` is the last of the other's samples that is not past sample `i`.
+        let mut overlaps = [(0, 0); 64];
+        let (mut i, mut step) = (from + 1, 0);
+        while i < to {
+            let mut count = 0;
+            while i < to && count + 2 <= overlaps.len() {
+                let at = first.position(i) - origin;
+                // The second anchor lies beyond `at`, so `step` stays inside the link.
+                let (behind, ahead) = (offset(step), offset(step + 1));
+                let (placed, floating) = (ahead > at, pair.sides[0].partners[i] != ABSENT);
+                let wanted = placed & (dense | !floating);
+                // A match is sampled together with its own twin, so that overlap is no fair draw.
+                let before = step.saturating_sub(usize::from(floating & (behind == at)));
+                overlaps[count] = (i, before);
+                count += usize::from(wanted & (at - offset(before) < k as u64));
+                overlaps[count] = (i, step + 1);
+                count += usize::from(wanted & (ahead.wrapping_sub(at) < k as u64));
+                self.absent.samples += u64::from(wanted & !floating);
+                self.floating.samples += u64::from(wanted & floating);
+                i += usize::from(placed);
+                step += usize::from(!placed);
             }
-            let tally = &mut tallies[usize::from(floating)];
-            tally.samples += 1;
-            let at = first.position(i) - origin;
-            // The link ends with a sample beyond `at`, so this stops inside it.
-            while offset(step + 1) <= at {
-                step += 1;
-            }
-            // A match is sampled together with its own twin, so that overlap is no fair draw.
-            let before = if floating && offset(step) == at { step.saturating_sub(1) } else { step };
-            for step in [before, step + 1] {
+            for &(i, step) in &overlaps[..count] {
+                let at = first.position(i) - origin;
                 let apart = offset(step).abs_diff(at) as usize;
-                if apart < k {
-                    let words = (spelled(first, i, false), spelled(second, theirs(step), backward));
-                    let (left, right) = if offset(step) <= at { (words.1, words.0) } else { words };
-                    let differences = (left ^ right >> (2 * apart)) & kmer::mask(k - apart);
-                    tally.bases += (k - apart) as u64;
-                    tally.mismatches += u64::from(kmer::nonzero_bases(differences).count_ones());
-                }
+                let (own, other) =
+                    (spelled(first, i, false), spelled(second, theirs(step), backward));
+                let (left, right) =
+                    select_unpredictable(offset(step) <= at, (other, own), (own, other));
+                let differences = (left ^ right >> (2 * apart)) & kmer::mask(k - apart);
+                let tally = if pair.sides[0].partners[i] == ABSENT {
+                    &mut self.absent
+                } else {
+                    &mut self.floating
+                };
+                tally.bases += (k - apart) as u64;
+                tally.mismatches += u64::from(kmer::nonzero_bases(differences).count_ones());
             }
         }
-        let related = tallies[0].mismatches < UNRELATED_MISMATCHES
-            || 2 * tallies[0].mismatches < tallies[0].bases;
-        if related {
-            self.spanned += (to - from) as u64;
-            for (total, tally) in [&mut self.absent, &mut self.floating].into_iter().zip(tallies) {
-                total.samples += tally.samples;
-                total.bases += tally.bases;
-                total.mismatches += tally.mismatches;
-            }
-        }
-        related
     }
 
-    /// Counts a link with no sample inside.
-    pub fn add_empty(&mut self) {
-        self.spanned += 1;
-    }
-
-    /// The share of a mismatched k-mer's bases that differ, and how many standard errors that lies
-    /// above `expected`.
-    pub fn density(&self, expected: f64, pair: &Pair<'_>) -> (f64, f64) {
-        let bases = self.absent.bases as f64 + PRIOR_BASES;
-        let density = (self.absent.mismatches as f64 + PRIOR_BASES * expected) / bases;
-        // Overlapping samples compare the same column again.
-        let repeats = 2.0 + pair.theta * pair.k() as f64;
-        (density, (density - expected) / (repeats * expected / bases).sqrt())
+    /// The share of a mismatched k-mer's bases that differ. `expected` is that of even mutation.
+    pub fn density(&self, expected: f64) -> f64 {
+        (self.absent.mismatches as f64 + PRIOR_BASES * expected)
+            / (self.absent.bases as f64 + PRIOR_BASES)
     }
 
     /// A dense sketch holds nearly the whole sequence, so its links can be read as an alignment.
@@ -129,8 +137,7 @@ impl Columns {
         let inside = self.absent.samples as f64 * density
             + samples as f64 * mismatches as f64 / bases.max(1) as f64;
         // Outside links, mismatches tell the rate in unique DNA but not in repeats.
-        let seen =
-            (cover.mismatches() - cover.absent[Gap::Even as usize].iter().sum::<f64>()) * density;
+        let seen = (cover.mismatches() - cover.absent[Gap::Even as usize]) * density;
         let assumed = (cover.samples() - self.spanned as f64).max(0.0) * even.rate;
         let unique = even.witnesses - 1.0;
         let dense = ((pair.theta - DENSE.0) / (DENSE.1 - DENSE.0)).clamp(0.0, 1.0);

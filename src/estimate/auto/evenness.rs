@@ -2,60 +2,60 @@
 
 use super::Evidence;
 use super::branches::Even;
-use super::chain::Linked;
-use super::cover::{CLASSES, Cover, Gap};
+use super::chain::{Chains, Linked};
+use super::columns::Columns;
+use super::cover::Cover;
+use super::marks::Gap;
 use crate::estimate::matching::Pair;
 use crate::estimate::stats::corner::clump_size;
 use crate::estimate::stats::solve::{q_of, r_of};
 use crate::sketch::kernel::ABSENT;
 
-/// A sign counts for half at this many standard errors, or at this many small indels.
-const HALF_SURE_Z: f64 = 3.5;
-const HALF_SURE_INDELS: f64 = 4.0;
+/// Patchiness starts to count at the first number of standard errors, and counts fully at the second.
+const PATCHY: (f64, f64) = (2.0, 5.0);
+/// The same, for the number of small indels.
+const INDELS: (f64, f64) = (1.0, 7.0);
+
+fn smooth_step(value: f64, (from, to): (f64, f64)) -> f64 {
+    let x = ((value - from) / (to - from)).clamp(0.0, 1.0);
+    x * x * (3.0 - 2.0 * x)
+}
 
 pub(super) fn evidence(
     pair: &Pair<'_>,
     covers: &[Cover; 2],
+    chains: &Chains,
     linked: &Linked,
     even: &Even,
 ) -> Evidence {
-    let rate = even.rate;
-    let k = pair.k() as f64;
-    let q = q_of(rate, k);
-    let samples = covers[0].samples() + covers[1].samples();
-    let mismatches = |gap: Gap| {
-        (0..CLASSES).map(move |class| {
-            (covers[0].absent[gap as usize][class] + covers[1].absent[gap as usize][class])
-                / samples
-        })
-    };
-    let total = |gap| mismatches(gap).sum::<f64>();
-    let classes = |gap| {
-        mismatches(gap).zip(0u8..).map(|(share, class)| share * f64::from(class)).sum::<f64>()
-    };
-    let compared_class = classes(Gap::Even) / total(Gap::Even).max(f64::MIN_POSITIVE);
-    let long_gaps = [Gap::Shifted, Gap::Loose, Gap::Overhang]
-        .map(|gap| classes(gap) - compared_class * total(gap));
+    let (k, rate) = (pair.k() as f64, even.rate);
+    let (beside, patchy) = beside_matches(pair, &covers[0], rate);
+    let unevenness =
+        smooth_step(patchy, PATCHY).max(smooth_step(linked.small_indels as f64, INDELS));
+    if rate == 0.0 || (unevenness == 0.0 && !Columns::suit(pair)) {
+        return Evidence { even_rate: rate, unevenness, terms: Default::default() };
+    }
 
-    let (density, clustering_z) =
-        linked.columns.density(if q > 0.0 { rate / q } else { 1.0 / k }, pair);
-    let (beside, patchy_z) = beside_matches(pair, &covers[0], rate);
-    let indels = linked.indels as f64;
-    let strength = (clustering_z.max(patchy_z) / HALF_SURE_Z)
-        .max(linked.small_indels as f64 / HALF_SURE_INDELS)
-        .powi(4);
+    let q = q_of(rate, k);
+    let columns = chains.columns(pair);
+    let density = columns.density(rate / q);
     // As far as the links can be read as an alignment, clustering needs no correction.
-    let (aligned_rate, aligned) = linked.columns.aligned_rate(pair, &covers[0], density, even);
+    let (aligned_rate, aligned) = columns.aligned_rate(pair, &covers[0], density, even);
+    let both = |part: &dyn Fn(&Cover) -> f64| part(&covers[0]) + part(&covers[1]);
+    let share = |part: &dyn Fn(&Cover) -> f64| both(part) / both(&Cover::samples);
+    let compared_class = linked.even_classes as f64 / linked.even_samples.max(1) as f64;
+    let uncompared = |cover: &Cover| cover.mismatches() - cover.absent[Gap::Even as usize];
+    let indels = 2.0 * linked.indels as f64;
     Evidence {
         even_rate: rate + aligned * (aligned_rate - rate),
-        unevenness: strength / (strength + 1.0),
+        unevenness,
         terms: [
             (1.0 - aligned) * (q * density - rate),
-            long_gaps.iter().sum(),
+            share(&|cover| cover.classes - compared_class * uncompared(cover)),
             (1.0 - aligned) * (rate - r_of(1.0 - beside, k).min(2.0 * rate)) * (1.0 - q),
-            indels * 2.0 * pair.theta / samples,
-            total(Gap::Shifted),
-            indels * 2.0 / (covers[0].matches() + covers[1].matches()),
+            indels * pair.theta / both(&Cover::samples),
+            share(&|cover| cover.absent[Gap::Shifted as usize]),
+            indels / both(&Cover::matches),
         ],
     }
 }
@@ -71,22 +71,23 @@ fn beside_matches(pair: &Pair<'_>, cover: &Cover, rate: f64) -> (f64, f64) {
     // In a dense sketch the next few samples overlap the match, so look past them.
     let ahead = 1 + (k as f64 * pair.theta * 1.5) as usize;
     let near = k..=k + NEAR.max((0.5 / pair.theta) as u64).min(1000);
-    let (mut both, mut either) = (0u64, 0u64);
-    let later = samples.places.iter().zip(partners).skip(ahead);
-    for ((here, &first), (there, &second)) in samples.places.iter().zip(partners).zip(later) {
-        let counts = u64::from(
-            near.contains(&(there.position() - here.position()))
-                & !here.is_repeated()
-                & !there.is_repeated(),
-        );
-        let matches = u64::from(first != ABSENT) + u64::from(second != ABSENT);
-        either += counts * matches;
-        both += counts * (matches & 2);
+    let (mut both, mut either) = (0u32, 0u32);
+    // Differences of 32 bits are enough, and let this be vector code.
+    let (near, later) = (*near.start() as u32..*near.end() as u32, samples.len().min(ahead)..);
+    let places = samples.places.iter().zip(&samples.places[later.clone()]);
+    for ((here, there), (&first, &second)) in
+        places.zip(partners.iter().zip(&partners[later])).take(1 << 30)
+    {
+        let apart = there.distance_if_unique(*here).wrapping_sub(near.start);
+        let matches = u32::from(first != ABSENT) + u32::from(second != ABSENT);
+        let matches = if apart < near.end - near.start { matches } else { 0 };
+        either += matches;
+        both += matches & 2;
     }
     let overall = cover.matches() / cover.samples();
     let beside = if either == 0 { overall } else { both as f64 / either as f64 };
     let clumping = clump_size(rate.max(1.0 / k as f64), pair.theta);
     let variance =
         2.0 * clumping * (overall * (1.0 - overall) + 1.0 / (either as f64 + 1.0)) / either as f64;
-    (beside, (beside - overall) / variance.sqrt())
+    (beside, if either == 0 { 0.0 } else { (beside - overall) / variance.sqrt() })
 }

@@ -15,6 +15,7 @@ mod chain;
 mod columns;
 pub(super) mod cover;
 mod evenness;
+mod marks;
 
 pub(crate) use calibration::Evidence;
 
@@ -24,7 +25,8 @@ use super::stats::moments::mutated_share_variance;
 use super::stats::solve::{intact, q_of, r_of, score_interval};
 use super::{Flag, chance};
 use calibration::Calibration;
-use cover::{Cover, Marks};
+use cover::Cover;
+use marks::Marks;
 
 /// Buffers that are reused from pair to pair.
 #[derive(Default)]
@@ -113,8 +115,8 @@ pub(super) fn measure(pair: &Pair<'_>, scratch: &mut Scratch) -> Option<Measured
     let covers = match a.digest() == b.digest() {
         true => pair.sides.map(|side| Cover::whole(&side)),
         false => [
-            marks[0].cover(pair, chances[0], &linked),
-            marks[1].cover(&pair.swapped(), chances[1], &linked),
+            Cover::find(pair, &mut marks[0], chances[0], &linked),
+            Cover::find(&pair.swapped(), &mut marks[1], chances[1], &linked),
         ],
     };
     if !covers.iter().all(Cover::is_evidence) {
@@ -122,7 +124,7 @@ pub(super) fn measure(pair: &Pair<'_>, scratch: &mut Scratch) -> Option<Measured
     }
     let even = branches::even_rate(pair, &covers, chances);
     Some(Measured {
-        evidence: evenness::evidence(pair, &covers, &linked, &even),
+        evidence: evenness::evidence(pair, &covers, chains, &linked, &even),
         aligned: covers.map(|cover| cover.aligned),
         kmers: (covers[0].samples() + covers[1].samples()) / 2.0 / pair.theta,
         matches: covers[0].matches().min(covers[1].matches()),

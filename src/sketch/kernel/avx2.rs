@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{self, Lanes, MULTIPLIER};
+use super::lanes::{self, Eight, Lanes, MULTIPLIER};
 use super::packing::{self, Chunk};
 use super::{Packed, Sieve, WordTable};
 
@@ -17,7 +17,6 @@ pub(super) fn is_supported() -> bool {
 struct Avx2(());
 
 impl Lanes for Avx2 {
-    const COUNT: usize = 4;
     type Vector = __m256i;
 
     #[inline(always)]
@@ -27,9 +26,11 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn ramp(self, first: i64, step: i64) -> __m256i {
+    fn ramp(self, part: i64, first: i64, step: i64) -> __m256i {
+        // This order comes out straight when `under` interleaves the two parts.
+        let at = |lane: i64| first + (2 * part + lane) * step;
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_setr_epi64x(first, first + step, first + 2 * step, first + 3 * step) }
+        unsafe { _mm256_setr_epi64x(at(0), at(1), at(4), at(5)) }
     }
 
     #[inline(always)]
@@ -58,48 +59,76 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn min<const WIDE: bool>(self, a: __m256i, b: __m256i) -> __m256i {
-        // AVX2 compares signed numbers only; flipping the top bits makes that an unsigned test.
-        let sign = self.splat(u64::from(WIDE) << 63);
+        let sign = self.splat(1 << 63);
         // SAFETY: `self` proves AVX2.
         unsafe {
+            if !WIDE {
+                // Small whole numbers sort as doubles do, and doubles have a minimum.
+                return _mm256_castpd_si256(_mm256_min_pd(
+                    _mm256_castsi256_pd(a),
+                    _mm256_castsi256_pd(b),
+                ));
+            }
+            // AVX2 compares signed numbers only; flipping the top bits makes that an unsigned test.
             let greater = _mm256_cmpgt_epi64(_mm256_xor_si256(a, sign), _mm256_xor_si256(b, sign));
             _mm256_blendv_epi8(a, b, greater)
         }
     }
 
     #[inline(always)]
-    fn under(self, kmers: __m256i, flip: u64, limit: u64) -> u32 {
+    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
+        let parts = [kmers.part::<WIDE>(self, 0), kmers.part::<WIDE>(self, 1)];
         // SAFETY: `self` proves AVX2.
-        unsafe { under(kmers, flip, limit) }
+        unsafe { under::<WIDE>(parts, flip, limit) }
     }
 }
 
+/// By how much the top half of the last product may come out too low.
+const SLACK: u32 = 3 << 16;
+
+/// AVX2 has no 64-bit multiply, so from the first one on, each hash is two 32-bit halves.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn under(kmers: __m256i, flip: u64, limit: u64) -> u32 {
-    let swap_halves = |x| _mm256_shuffle_epi32::<0b1011_0001>(x);
-    let h = _mm256_xor_si256(swap_halves(kmers), _mm256_set1_epi64x(flip as i64));
-    let by_49 = _mm256_or_si256(_mm256_slli_epi64::<49>(h), _mm256_srli_epi64::<15>(h));
-    let by_24 = _mm256_or_si256(_mm256_slli_epi64::<24>(h), _mm256_srli_epi64::<40>(h));
-    let h = _mm256_xor_si256(_mm256_xor_si256(h, by_49), by_24);
-
-    // AVX2 has no 64-bit multiply, so each product is made of three 32-bit ones.
-    let (low, high) =
-        (_mm256_set1_epi64x(MULTIPLIER as i64), _mm256_set1_epi64x((MULTIPLIER >> 32) as i64));
-    let multiply = |x| {
-        let cross =
-            _mm256_add_epi32(_mm256_mul_epu32(x, high), _mm256_mul_epu32(swap_halves(x), low));
-        _mm256_add_epi32(_mm256_mul_epu32(x, low), _mm256_slli_epi64::<32>(cross))
+fn under<const WIDE: bool>(parts: [__m256i; 2], flip: u64, limit: u64) -> u32 {
+    // XXH3's first steps are rotations and XORs, so they fold into three rotations and a constant.
+    let constant = _mm256_set1_epi64x((flip ^ flip.rotate_left(49) ^ flip.rotate_left(24)) as i64);
+    let (first_word, second_word) = (0x0007_0605_0403_0201, 0x080f_0e0d_0c0b_0a09);
+    let one_byte = _mm256_setr_epi64x(first_word, second_word, first_word, second_word);
+    let mix = |x| {
+        let mut by_17 = _mm256_slli_epi64::<17>(x);
+        if WIDE {
+            by_17 = _mm256_or_si256(by_17, _mm256_srli_epi64::<47>(x));
+        }
+        let (by_32, by_56) =
+            (_mm256_shuffle_epi32::<0b1011_0001>(x), _mm256_shuffle_epi8(x, one_byte));
+        _mm256_xor_si256(_mm256_xor_si256(by_17, by_32), _mm256_xor_si256(by_56, constant))
     };
-    let h = multiply(h);
-    let h =
-        _mm256_xor_si256(h, _mm256_add_epi64(_mm256_srli_epi64::<35>(h), _mm256_set1_epi64x(8)));
-    let h = multiply(h);
+    let halves = |a, b| {
+        let (a, b) = (_mm256_castsi256_ps(a), _mm256_castsi256_ps(b));
+        let (low, high) =
+            (_mm256_shuffle_ps::<0b1000_1000>(a, b), _mm256_shuffle_ps::<0b1101_1101>(a, b));
+        (_mm256_castps_si256(low), _mm256_castps_si256(high))
+    };
+    let (times_low, times_high) =
+        (_mm256_set1_epi32(MULTIPLIER as i32), _mm256_set1_epi32((MULTIPLIER >> 32) as i32));
+    let cross = |(low, high)| {
+        _mm256_add_epi32(_mm256_mullo_epi32(low, times_high), _mm256_mullo_epi32(high, times_low))
+    };
 
-    // The low 36 bits of the limit are all set, so the upper halves decide.
-    let limit = _mm256_set1_epi64x(limit as i64);
-    let under = _mm256_cmpeq_epi32(_mm256_min_epu32(h, limit), h);
-    _mm256_movemask_pd(_mm256_castsi256_pd(under)) as u32
+    let (a, b) = (mix(parts[0]), mix(parts[1]));
+    let (low, carry) = halves(_mm256_mul_epu32(a, times_low), _mm256_mul_epu32(b, times_low));
+    let high = _mm256_add_epi32(carry, cross(halves(a, b)));
+    let low =
+        _mm256_xor_si256(low, _mm256_add_epi32(_mm256_srli_epi32::<3>(high), _mm256_set1_epi32(8)));
+
+    // Only the top half of the second product is needed, and 16 bits of its carry are enough.
+    let carry =
+        _mm256_mulhi_epu16(low, _mm256_set1_epi32((MULTIPLIER as u32 & 0xffff_0000) as i32));
+    let top = _mm256_add_epi32(carry, cross((low, high)));
+    // Adding the slack mends a value that wrapped below 0, and the top bit makes the test unsigned.
+    let top = _mm256_add_epi32(top, _mm256_set1_epi32((SLACK ^ 1 << 31) as i32));
+    let limit = _mm256_set1_epi32((((limit >> 32) as u32).saturating_add(SLACK) ^ 1 << 31) as i32);
+    _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(top, limit))) as u32 ^ 0xff
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]

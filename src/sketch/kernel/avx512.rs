@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::Sieve;
-use super::lanes::{self, Lanes, MULTIPLIER};
+use super::lanes::{self, Eight, Lanes, MULTIPLIER};
 
 pub(super) fn is_supported() -> bool {
     super::avx2::is_supported()
@@ -16,7 +16,6 @@ pub(super) fn is_supported() -> bool {
 struct Avx512(());
 
 impl Lanes for Avx512 {
-    const COUNT: usize = 8;
     type Vector = __m512i;
 
     #[inline(always)]
@@ -26,7 +25,7 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn ramp(self, first: i64, step: i64) -> __m512i {
+    fn ramp(self, _part: i64, first: i64, step: i64) -> __m512i {
         let at = |lane: i64| first + lane * step;
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_setr_epi64(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)) }
@@ -63,8 +62,8 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn under(self, kmers: __m512i, flip: u64, limit: u64) -> u32 {
-        let multiplier = self.splat(MULTIPLIER);
+    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
+        let (kmers, multiplier) = (kmers.part::<WIDE>(self, 0), self.splat(MULTIPLIER));
         // SAFETY: `self` proves AVX-512 F, and DQ for the multiply.
         unsafe {
             let h = _mm512_xor_si512(_mm512_rol_epi64::<32>(kmers), self.splat(flip));

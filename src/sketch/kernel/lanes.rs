@@ -2,7 +2,7 @@
 //!
 //! Each lane cuts one k-mer and its reverse complement out of two packed words, takes the smaller,
 //! and runs the steps of XXH3-64 for an 8-byte input. The last step of XXH3 leaves the top 28 bits
-//! alone, so the loop skips it and tests only those bits. The caller confirms each mark with
+//! alone, so the loop skips it and tests only those bits, or a few less. The caller confirms each mark with
 //! xxhash-rust, which makes that crate the single source of every stored hash.
 
 use crate::sketch::{Parameters, Strand, kmer};
@@ -35,28 +35,50 @@ impl Sieve {
 }
 
 /// The operations of one instruction set. A value of the type proves that the CPU has them.
+///
+/// Eight k-mers are done at a time, in as many vectors, or parts, as that takes.
 pub(super) trait Lanes: Copy {
-    const COUNT: usize;
     type Vector: Copy;
 
     fn splat(self, value: u64) -> Self::Vector;
-    /// `first`, `first + step`, and so on across the lanes.
-    fn ramp(self, first: i64, step: i64) -> Self::Vector;
+    /// `first + step × i` in the lane that holds the i-th k-mer of the eight.
+    fn ramp(self, part: i64, first: i64, step: i64) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// Shifts each lane by its own count. A count of 64 gives 0.
     fn shift_right(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
     fn shift_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
-    /// The unsigned minimum. Unless `WIDE`, the top bit of every lane is clear.
+    /// The unsigned minimum. Unless `WIDE`, every lane is under 2^46.
     fn min<const WIDE: bool>(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// One bit for each lane whose hash, less its last step, is at most `limit`.
-    fn under(self, kmers: Self::Vector, flip: u64, limit: u64) -> u32;
+    /// A bit for each of the eight k-mers whose hash, less its last step, may be at most `limit`.
+    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32;
+}
+
+/// Eight k-mers in a row, on both strands.
+#[derive(Clone, Copy)]
+pub(super) struct Eight<'a, L: Lanes> {
+    forward: &'a [u8; 10],
+    /// `None` for forward k-mers.
+    reverse: Option<&'a [u8; 10]>,
+    /// The bit of `forward` where the first k-mer starts.
+    back: i64,
+    mask: L::Vector,
+}
+
+impl<L: Lanes> Eight<'_, L> {
+    #[inline(always)]
+    pub fn part<const WIDE: bool>(self, lanes: L, part: i64) -> L::Vector {
+        let forward =
+            lanes.and(cut::<L, WIDE>(lanes, self.forward, part, self.back, -2), self.mask);
+        let Some(reverse) = self.reverse else { return forward };
+        lanes.min::<WIDE>(forward, lanes.and(cut::<L, WIDE>(lanes, reverse, part, 0, 2), self.mask))
+    }
 }
 
 #[inline(always)]
 pub(super) fn mark<L: Lanes>(lanes: L, sieve: &Sieve, packed: &[u64], marks: &mut [u32]) {
-    // Eight neighbouring k-mers of up to 25 bases lie in one 64-bit window. Longer ones need two.
-    match (sieve.k + 7 > 32, sieve.canonical) {
+    // Eight k-mers of up to 23 bases lie in one 64-bit window, and shift by 17 bits with no loss.
+    match (sieve.k > 23, sieve.canonical) {
         (false, false) => mark_as::<L, false, false>(lanes, sieve, packed, marks),
         (false, true) => mark_as::<L, false, true>(lanes, sieve, packed, marks),
         (true, false) => mark_as::<L, true, false>(lanes, sieve, packed, marks),
@@ -80,44 +102,46 @@ fn mark_as<L: Lanes, const WIDE: bool, const CANONICAL: bool>(
     let window = if WIDE { 10 } else { 8 };
     let back = (8 * window - 2 * sieve.k) as i64;
     let mut reverse = [0u8; 8 * (TILE + 2)];
-    let mut forward = [0u8; 8 * (TILE + 2)];
+    let mut forward = [0u8; 8 * (TILE + 3)];
     for (tile, marks) in marks.chunks_mut(TILE).enumerate() {
         let words = &packed[tile * TILE..][..=marks.len()];
-        let strands = reverse.chunks_exact_mut(8).zip(forward.rchunks_exact_mut(8));
+        let strands = reverse.chunks_exact_mut(8).zip(forward.rchunks_exact_mut(8).skip(1));
         for ((reverse, forward), &word) in strands.zip(words) {
             reverse.copy_from_slice(&(!word).to_le_bytes());
             forward.copy_from_slice(&kmer::reverse(word).to_le_bytes());
         }
         for (w, mark) in marks.iter_mut().enumerate().take(TILE) {
-            let mut bits = 0;
+            *mark = 0;
             for eighth in 0..4 {
                 let byte = 8 * w + 2 * eighth;
-                let start = forward.len() - byte - window;
-                for part in 0..8 / L::COUNT {
-                    let skip = 2 * (part * L::COUNT) as i64;
-                    let kmers = cut::<L, WIDE>(lanes, &forward[start..], back - skip, -2);
-                    let mut kmers = lanes.and(kmers, mask);
-                    if CANONICAL {
-                        let other = cut::<L, WIDE>(lanes, &reverse[byte..], skip, 2);
-                        kmers = lanes.min::<WIDE>(kmers, lanes.and(other, mask));
-                    }
-                    let under = lanes.under(kmers, sieve.flip, sieve.limit);
-                    bits |= under << (8 * eighth + part * L::COUNT);
-                }
+                let start = 8 * (TILE + 2) - byte - window;
+                let (Some(forward), Some(reverse)) =
+                    (forward[start..].first_chunk(), reverse[byte..].first_chunk())
+                else {
+                    continue;
+                };
+                let kmers = Eight { forward, reverse: CANONICAL.then_some(reverse), back, mask };
+                *mark |= lanes.under::<WIDE>(kmers, sieve.flip, sieve.limit) << (8 * eighth);
             }
-            *mark = bits;
         }
     }
 }
 
-/// The bits of `bytes` from bit `first` in the first lane, `first + step` in the next, and so on.
+/// The bits of `bytes` from bit `first + step × i` on, for the i-th k-mer.
 #[inline(always)]
-fn cut<L: Lanes, const WIDE: bool>(lanes: L, bytes: &[u8], first: i64, step: i64) -> L::Vector {
-    let low = u64::from_le_bytes(std::array::from_fn(|i| bytes[..8][i]));
-    let low = lanes.shift_right(lanes.splat(low), lanes.ramp(first, step));
+fn cut<L: Lanes, const WIDE: bool>(
+    lanes: L,
+    bytes: &[u8; 10],
+    part: i64,
+    first: i64,
+    step: i64,
+) -> L::Vector {
+    let [low @ .., ninth, tenth] = *bytes;
+    let low =
+        lanes.shift_right(lanes.splat(u64::from_le_bytes(low)), lanes.ramp(part, first, step));
     if !WIDE {
         return low;
     }
-    let high = lanes.splat(u16::from_le_bytes([bytes[8], bytes[9]]).into());
-    lanes.or(low, lanes.shift_left(high, lanes.ramp(64 - first, -step)))
+    let high = lanes.splat(u16::from_le_bytes([ninth, tenth]).into());
+    lanes.or(low, lanes.shift_left(high, lanes.ramp(part, 64 - first, -step)))
 }

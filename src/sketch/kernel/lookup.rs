@@ -8,8 +8,8 @@
 pub(crate) const ABSENT: u32 = u32::MAX;
 
 const SLOTS: usize = 16;
-/// Words for each bucket, on average. At 7, about one bucket in 400 is full.
-const LOAD: usize = 7;
+/// Words for each bucket, on average. At 6, about one bucket in 2,000 is full.
+const LOAD: usize = 6;
 
 /// Sixteen bits of the hash of each word in a bucket. 0 marks a free slot.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,17 +82,25 @@ impl WordTable {
         if words.is_empty() {
             return found.fill(ABSENT);
         }
-        for (&word, found) in wanted.iter().zip(found) {
-            let (bucket, tag) = self.home(word);
-            let tags = &self.tags[bucket];
-            let slot = first_match(tags, tag);
-            // With no match this reads the last slot: if that is free, the word is absent.
-            let slot = slot.min(SLOTS - 1);
-            let place = self.places[bucket][slot];
-            let hit = words[place as usize] == word;
-            *found = std::hint::select_unpredictable(hit, place, ABSENT);
-            if std::hint::select_unpredictable(hit, 0, tags.0[slot]) != 0 {
-                *found = self.find(words, word);
+        for (wanted, found) in wanted.chunks(64).zip(found.chunks_mut(64)) {
+            // Two short loops keep more loads in flight than one long one.
+            let mut tags = [0; 64];
+            for ((&word, found), seen) in wanted.iter().zip(&mut *found).zip(&mut tags) {
+                let (bucket, tag) = self.home(word);
+                // With no match this takes the last slot: if that is free, the word is absent.
+                let slot = first_match(&self.tags[bucket], tag).min(SLOTS - 1);
+                (*found, *seen) = (self.places[bucket][slot], self.tags[bucket].0[slot]);
+            }
+            let mut doubts = 0;
+            for ((&word, found), seen) in wanted.iter().zip(&mut *found).zip(&mut tags) {
+                let missed = u32::from(words[*found as usize] != word).wrapping_neg();
+                *found |= missed;
+                *seen &= missed as u16;
+                doubts |= *seen;
+            }
+            if doubts != 0 {
+                let doubtful = wanted.iter().zip(found).zip(tags).filter(|(_, seen)| *seen != 0);
+                doubtful.for_each(|((&word, found), _)| *found = self.find(words, word));
             }
         }
     }

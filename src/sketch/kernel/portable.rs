@@ -1,7 +1,7 @@
 //! The kernels in plain 64-bit arithmetic. NEON has no 64-bit multiply, so this is the ARM path too.
 
 use super::Sieve;
-use super::lanes::{self, Lanes, MULTIPLIER};
+use super::lanes::{self, Eight, Lanes, MULTIPLIER};
 use super::lookup::Tags;
 use super::packing::{Chunk, is_base};
 
@@ -9,7 +9,6 @@ use super::packing::{Chunk, is_base};
 pub(super) struct Scalar;
 
 impl Lanes for Scalar {
-    const COUNT: usize = 1;
     type Vector = u64;
 
     #[inline(always)]
@@ -18,8 +17,8 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn ramp(self, first: i64, _step: i64) -> u64 {
-        first as u64
+    fn ramp(self, part: i64, first: i64, step: i64) -> u64 {
+        (first + part * step) as u64
     }
 
     #[inline(always)]
@@ -48,12 +47,16 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn under(self, kmer: u64, flip: u64, limit: u64) -> u32 {
-        let mut h = kmer.rotate_left(32) ^ flip;
-        h ^= h.rotate_left(49) ^ h.rotate_left(24);
-        h = h.wrapping_mul(MULTIPLIER);
-        h ^= (h >> 35) + 8;
-        u32::from(h.wrapping_mul(MULTIPLIER) <= limit)
+    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
+        let mut bits = 0;
+        for part in (0..8).rev() {
+            let mut h = kmers.part::<WIDE>(self, part).rotate_left(32) ^ flip;
+            h ^= h.rotate_left(49) ^ h.rotate_left(24);
+            h = h.wrapping_mul(MULTIPLIER);
+            h ^= (h >> 35) + 8;
+            bits = 2 * bits + u32::from(h.wrapping_mul(MULTIPLIER) <= limit);
+        }
+        bits
     }
 }
 

@@ -36,7 +36,7 @@ fn packing_stops_at_any_byte_that_is_no_base() {
 }
 
 #[test]
-fn marks_are_the_top_bits_of_xxh3() {
+fn marks_miss_no_hash_under_the_threshold_and_add_few() {
     let mut rng = rng(2);
     for k in 1..=32 {
         for strand in [Strand::Canonical, Strand::Forward] {
@@ -58,7 +58,20 @@ fn marks_are_the_top_bits_of_xxh3() {
             for kernel in Kernel::available() {
                 let mut marks = vec![0; expected.len()];
                 kernel.mark(&Sieve::new(&parameters, threshold), &packed, &mut marks);
-                assert_eq!(marks, expected, "{} k={k} {strand}", kernel.name());
+                let count = |bits: fn(u32, u32) -> u32| {
+                    marks.iter().zip(&expected).map(|(&m, &e)| bits(m, e).count_ones()).sum::<u32>()
+                };
+                assert_eq!(
+                    count(|marked, under| under & !marked),
+                    0,
+                    "{} k={k} {strand}",
+                    kernel.name()
+                );
+                assert!(
+                    count(|marked, under| marked & !under) <= 4,
+                    "{} k={k} {strand}",
+                    kernel.name()
+                );
             }
         }
     }

@@ -67,13 +67,14 @@ impl Segment {
     }
 
     /// For each run of the sorted `probes` that shares a key, calls `each` with that run and with
-    /// the id of each genome that has the key.
+    /// ids of genomes that have the key. One key may get several calls.
     pub fn look_up(
         &self,
         table: &Blocks,
         probes: &[u64],
-        each: &mut impl FnMut(&[u64], Id),
+        each: &mut impl FnMut(&[u64], &[Id]),
     ) -> Result<()> {
+        let mut ids = Vec::new();
         let mut probes = &probes[probes.partition_point(|&probe| probe < self.floor)..];
         let mut next = Some(self.floor).filter(|_| self.postings > 0);
         while let (Some(floor), Some(&first)) = (next, probes.first()) {
@@ -85,7 +86,11 @@ impl Segment {
             let mut cursor = block.cursor();
             for run in probes.chunk_by(|a, b| key_of(*a) == key_of(*b)) {
                 if key_of(run[0]) <= key_of(last) {
-                    cursor.find(run[0], |id| each(run, id));
+                    ids.clear();
+                    cursor.find(run[0], |id| ids.push(id));
+                    if !ids.is_empty() {
+                        each(run, &ids);
+                    }
                 }
                 // The block's last key may go on in the next block.
                 if key_of(run[0]) >= key_of(last) {
