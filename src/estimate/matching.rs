@@ -68,7 +68,7 @@ impl Matcher {
             own_partners[(i as usize).min(own.len())] = j as u32;
         }
         own_partners.pop();
-        let shared = own_partners.iter().filter(|&&j| j != ABSENT).count() as u64;
+        let shared = u64::from(own_partners.iter().map(|&j| u32::from(j != ABSENT)).sum::<u32>());
         for (&(i, _), &first) in own.repeated.iter().zip(&self.firsts) {
             own_partners[i as usize] = own_partners.get(first as usize).copied().unwrap_or(ABSENT);
         }

@@ -118,12 +118,13 @@ impl<'a> Screen<'a> {
     pub fn probes(&self, query: &Genome) -> Probes {
         let shape = self.shape(Class::of(query.summary()));
         let limit = posting(hash_at(shape.reach.max(self.reach)), Id::MAX >> 8);
-        let mut hashes = vec![0; query.samples() + 1];
+        let mut hashes = vec![0; query.samples()];
+        query.fill_hashes(&mut hashes, |hash| hash);
         let mut count = 0;
-        query.for_each_hash(|hash| {
-            hashes[count] = hash;
-            count += usize::from(hash <= limit);
-        });
+        for i in 0..hashes.len() {
+            hashes[count] = hashes[i];
+            count += usize::from(hashes[i] <= limit);
+        }
         hashes.truncate(count);
         hashes.shrink_to_fit();
         Probes { shape, hashes }

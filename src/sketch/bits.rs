@@ -44,6 +44,28 @@ impl<'a> Unpacker<'a> {
         Self { bytes, width: width.into(), mask }
     }
 
+    /// Gives `slots` the first values, each through `convert`.
+    #[inline]
+    pub fn fill<T>(self, slots: &mut [T], mut convert: impl FnMut(u64) -> T) {
+        // Eight values take a whole number of bytes, so every eight lie alike, and one bounds check
+        // does for them all.
+        let offsets: [usize; 8] = std::array::from_fn(|i| i * self.width);
+        let mut done = 0;
+        for (group, slots) in slots.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let Some(bytes) =
+                self.bytes.get(group * self.width..).and_then(<[u8]>::first_chunk::<72>)
+            else {
+                break;
+            };
+            for (slot, bit) in slots.iter_mut().zip(offsets) {
+                let word = bytes[bit / 8 % 64..].first_chunk().copied().unwrap_or_default();
+                *slot = convert(u64::from_le_bytes(word) >> (bit % 8) & self.mask);
+            }
+            done += 8;
+        }
+        slots.iter_mut().enumerate().skip(done).for_each(|(i, slot)| *slot = convert(self.get(i)));
+    }
+
     /// Value `i`. Past the end of the list, 0.
     #[inline]
     pub fn get(self, i: usize) -> u64 {
@@ -85,6 +107,9 @@ mod tests {
             let width = width_for(values.iter().copied().max().unwrap());
             let bytes = pack(values.iter().copied(), width);
             assert!((0..37).map(|i| Unpacker::new(&bytes, width).get(i)).eq(values.clone()));
+            let mut filled = [0; 37];
+            Unpacker::new(&bytes, width).fill(&mut filled, |value| value);
+            assert_eq!(filled[..], values);
             assert!(from_leb128(&to_leb128(values.clone())).eq(values));
         }
     }

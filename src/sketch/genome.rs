@@ -254,11 +254,12 @@ impl Genome {
         bits::from_leb128(&self.summary.header.runs).skip(1).step_by(2)
     }
 
-    /// Calls `each` with the hash of every sample, in position order.
-    pub(crate) fn for_each_hash(&self, mut each: impl FnMut(u64)) {
+    /// Gives each of [`samples`](Self::samples) slots the hash of a sample, through `convert`.
+    pub(crate) fn fill_hashes(&self, mut slots: &mut [u64], convert: impl Fn(u64) -> u64) {
         for piece in self.pieces() {
-            let words = piece.words();
-            (0..piece.len()).for_each(|i| each(self.parameters.hash_of(words.get(i))));
+            let slots = slots.split_off_mut(..piece.len()).unwrap_or_default();
+            piece.words().fill(slots, |word| word);
+            slots.iter_mut().for_each(|slot| *slot = convert(self.parameters.hash_of(*slot)));
         }
     }
 }

@@ -11,7 +11,7 @@ pub(crate) fn mask(bases: usize) -> u64 {
     u64::MAX >> (64 - 2 * bases)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn hash(word: u64, seed: u64) -> u64 {
     xxh3_64_with_seed(&word.to_le_bytes(), seed)
 }

@@ -45,8 +45,9 @@ impl ArchivedPiece {
         Unpacker::new(&self.steps, self.step_width)
     }
 
-    pub fn counts(&self) -> Unpacker<'_> {
-        Unpacker::new(&self.counts, self.count_width)
+    /// `None` if no sample is repeated.
+    pub fn counts(&self) -> Option<Unpacker<'_>> {
+        (self.count_width > 0).then(|| Unpacker::new(&self.counts, self.count_width))
     }
 }
 

@@ -108,26 +108,20 @@ impl Samples {
 
     /// As [`load`](Self::load), with positions as they are stored, and no runs.
     pub fn load_unbroken(&mut self, genome: &Genome, scaled: Scaled) {
-        self.words.clear();
-        self.places.clear();
+        self.words.resize(genome.samples(), 0);
+        self.places.resize(genome.samples(), Place::default());
         self.repeated.clear();
-        let total = genome.samples();
-        self.words.reserve_exact(total);
-        self.places.reserve_exact(total);
-        let mut place = 0;
+        let (mut first, mut place) = (0, 0);
         for piece in genome.pieces() {
-            let first = self.words.len();
-            let (words, steps, counts) = (piece.words(), piece.steps(), piece.counts());
-            self.words.extend((0..piece.len()).map(|i| words.get(i)));
-            let mut flags = 0;
-            self.places.extend((0..piece.len()).map(|i| {
-                let step = steps.get(i);
-                flags |= step;
-                place += step & !Place::FLAGS;
-                Place(place | step & Place::FLAGS)
-            }));
-            if flags & Place::REPEATED != 0 {
-                let repeated = (first..self.places.len()).filter(|&i| self.places[i].is_repeated());
+            let samples = first..first + piece.len();
+            first = samples.end;
+            piece.words().fill(&mut self.words[samples.clone()], |word| word);
+            piece.steps().fill(&mut self.places[samples.clone()], |step| {
+                place = (place & !Place::FLAGS) + step;
+                Place(place)
+            });
+            if let Some(counts) = piece.counts() {
+                let repeated = samples.filter(|&i| self.places[i].is_repeated());
                 self.repeated
                     .extend(repeated.zip(0..).map(|(i, n)| (i as u32, counts.get(n) as u32)));
             }

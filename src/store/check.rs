@@ -149,7 +149,10 @@ impl Database {
         };
         let mut segments = self.manifest.segments.iter();
         guarded(&self.path, || {
-            segments.try_for_each(|segment| segment.for_each(&self.blocks, u64::MAX, &mut add))
+            segments.try_for_each(|segment| {
+                segment
+                    .read(&self.blocks, u64::MAX, |block| block.iter().copied().for_each(&mut add))
+            })
         })?;
         Ok(digests)
     }

@@ -21,6 +21,7 @@ use crate::{Error, ErrorKind, Parameters, Result};
 /// redb's default of 1 GiB makes scans five times slower, as every page needs fresh memory. The
 /// system's own cache serves repeated reads.
 const CACHE_BYTES: usize = 2 << 20;
+const WRITER_CACHE_BYTES: usize = 16 << 20;
 /// A writer first verifies every page of a file up to this size, which takes about 20 ms.
 const VERIFIED_BYTES: u64 = 64 << 20;
 const RECOVERY_TRIES: u32 = 4;
@@ -138,7 +139,10 @@ impl Turn {
     }
 
     pub fn open(&self) -> Result<redb::Database> {
-        shared().create_with_backend(FileBackend::new(writable(&self.path)?)).stored()
+        shared()
+            .set_cache_size(WRITER_CACHE_BYTES)
+            .create_with_backend(FileBackend::new(writable(&self.path)?))
+            .stored()
     }
 
     /// redb fills the smallest free blocks first. Unless the file has a power of two of pages, those

@@ -186,7 +186,7 @@ impl Writer {
             transaction.set_quick_repair(true);
             let mut change = Change::begin(&transaction, self.manifest.clone())?;
             let done = (edit(&mut change)?, change.finish(&transaction)?);
-            transaction.commit().stored()?;
+            commit_aside(&self.path, transaction)?;
             Ok(done)
         })?;
         self.manifest = manifest;
@@ -215,6 +215,17 @@ impl Writer {
         }
         Ok(())
     }
+}
+
+/// A commit mostly waits for the disk. So it gets a thread of its own, and this one goes on with
+/// whatever work the pool has, which in `add` is sketching the next batch.
+fn commit_aside(path: &Path, transaction: redb::WriteTransaction) -> Result<()> {
+    std::thread::scope(|scope| {
+        let commit = std::thread::Builder::new()
+            .spawn_scoped(scope, || guarded(path, || transaction.commit().stored()))?;
+        while !commit.is_finished() && rayon::yield_now() == Some(rayon::Yield::Executed) {}
+        commit.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 impl Drop for Writer {

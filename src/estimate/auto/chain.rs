@@ -8,7 +8,6 @@ use super::columns::Columns;
 use super::marks::{Gap, Marks, class_of};
 use crate::estimate::chance;
 use crate::estimate::matching::Pair;
-use crate::sketch::kernel::ABSENT;
 
 /// How many streaks back a link is looked for.
 const LOOK_BACK: usize = 24;
@@ -72,26 +71,14 @@ pub(in crate::estimate) struct Linked {
     /// The links whose two lengths differ, and those of them that differ by little.
     pub indels: u64,
     pub small_indels: u64,
-    /// The first genome's samples inside even links, and the sum of their links' length classes.
-    pub even_samples: u64,
-    pub even_classes: u64,
-}
-
-impl Linked {
-    #[inline]
-    fn add_even(&mut self, samples: usize, length: u64) {
-        self.even_samples += samples as u64;
-        self.even_classes += samples as u64 * class_of(length);
-    }
 }
 
 impl Chains {
     /// Marks the chained anchors, and the samples between linked ones.
     pub fn link(&mut self, pair: &Pair<'_>, marks: &mut [Marks; 2]) -> Linked {
         let mut linked = Linked::default();
-        let mut typical = TypicalGap::default();
-        self.find_anchors(pair);
-        self.find_streaks(pair, &mut typical, &mut linked);
+        self.find_anchors(pair, &marks[0]);
+        let mut typical = self.find_streaks(pair);
         // Chance anchors for each cell of the dot plot: at most all that there are, and at most far
         // more than base composition explains.
         let [a, b] = pair.sides.map(|side| side.summary);
@@ -123,6 +110,25 @@ impl Chains {
         columns
     }
 
+    /// The mean length class of the even links, as the samples inside them see it.
+    pub fn even_class(&self, pair: &Pair<'_>) -> f64 {
+        let streaks = self.streaks.iter().filter(|streak| self.passes(streak));
+        let within = streaks
+            .flat_map(|streak| self.anchors[streak.start as usize..streak.end as usize].windows(2));
+        let links = within
+            .map(|two| (two[0] as usize, two[1] as usize))
+            .chain(self.even_links.iter().map(|ends| (ends[0][0], ends[1][0])));
+        let samples = pair.sides[0].samples;
+        let (inside, classes) = links.fold((0, 0), |(inside, classes), (from, to)| {
+            let more = (to - from - 1) as u64;
+            (
+                inside + more,
+                classes + more * class_of(samples.position(to) - samples.position(from)),
+            )
+        });
+        classes as f64 / inside.max(1) as f64
+    }
+
     fn passes(&self, streak: &Streak) -> bool {
         self.chains[streak.chain as usize].score > self.least
     }
@@ -136,16 +142,9 @@ impl Chains {
         [self.anchor(pair, streak.start), self.anchor(pair, streak.end - 1)]
     }
 
-    fn find_anchors(&mut self, pair: &Pair<'_>) {
+    fn find_anchors(&mut self, pair: &Pair<'_>, marks: &Marks) {
         let [first, second] = pair.sides;
-        self.anchors.resize(first.partners.len() + 1, 0);
-        let mut count = 0;
-        // Every sample is written, and only a match is kept, which saves a hard branch.
-        for (i, &partner) in first.partners.iter().enumerate() {
-            self.anchors[count] = i as u32;
-            count += usize::from(partner != ABSENT);
-        }
-        self.anchors.truncate(count);
+        marks.list_floating(&mut self.anchors);
         if !first.samples.repeated.is_empty() || !second.samples.repeated.is_empty() {
             let there = |i: usize| second.samples.places[first.partners[i] as usize];
             self.anchors.retain(|&i| {
@@ -154,11 +153,13 @@ impl Chains {
         }
     }
 
-    fn find_streaks(&mut self, pair: &Pair<'_>, typical: &mut TypicalGap, linked: &mut Linked) {
+    /// Gives the typical gap within the streaks.
+    fn find_streaks(&mut self, pair: &Pair<'_>) -> TypicalGap {
         let ([first, second], k) = (pair.sides, pair.k() as u64);
+        let mut typical = TypicalGap::default();
         let (here, there) = (first.samples.places.as_slice(), second.samples.places.as_slice());
         self.streaks.clear();
-        let (mut last_i, mut last_x, mut last_diagonal) = (0, 0, i64::MAX);
+        let (mut last_x, mut last_diagonal) = (0, i64::MAX);
         for (&i, n) in self.anchors.iter().zip(0..) {
             let (here, there) = (here[i as usize], there[first.partners[i as usize] as usize]);
             // On the opposite strand, the complement of a position falls as the position rises.
@@ -168,7 +169,6 @@ impl Chains {
             let length = here.position() - last_x;
             if diagonal == last_diagonal && length < STREAK_GAP {
                 typical.add(length, k);
-                linked.add_even((i - last_i - 1) as usize, length);
             } else {
                 self.streaks.last_mut().into_iter().for_each(|streak| streak.end = n);
                 self.streaks.push(Streak {
@@ -179,8 +179,9 @@ impl Chains {
                     chain: NONE,
                 });
             }
-            (last_i, last_x, last_diagonal) = (i, here.position(), diagonal);
+            (last_x, last_diagonal) = (here.position(), diagonal);
         }
+        typical
     }
 
     /// Joins each streak to the end of the chain that fits it best.
@@ -261,7 +262,6 @@ impl Chains {
                 continue;
             }
             if shift == 0 {
-                linked.add_even(first[0] - ends[0][0] - 1, length);
                 even_links.push(ends);
                 (0..2)
                     .for_each(|side| marks[side].fill_link(ends[0][side], first[side], Gap::Even));

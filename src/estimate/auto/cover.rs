@@ -49,10 +49,10 @@ impl Cover {
     /// Completes the marks of the first side of `pair`. `chance` is how often its k-mers match by luck.
     pub fn find(pair: &Pair<'_>, marks: &mut Marks, chance: f64, linked: &Linked) -> Self {
         let samples = pair.sides[0].samples;
-        let matches = marks.states.iter().filter(|&&state| state >= STRAY).count();
+        let matches = marks.count(|state| state >= STRAY);
         // Where nearly all matches are chained, the links have measured the gaps already.
         let mut reach = linked.reach;
-        if 5 * linked.proven < 4 * matches {
+        if 100 * linked.proven < 99 * matches {
             let (mut typical, mut last) = (TypicalGap::default(), None);
             for (place, _) in
                 samples.places.iter().zip(&marks.states).filter(|sample| *sample.1 >= STRAY)
@@ -90,7 +90,8 @@ impl Cover {
 
     fn count(side: &Side<'_>, marks: &Marks, open_ends: f64) -> Self {
         let samples = side.samples;
-        let mut once = marks.census();
+        let mut once: [usize; STATES] =
+            std::array::from_fn(|wanted| marks.count(|state| state == wanted as u8));
         let mut sampled = Sampled::default();
         sampled.positions[0] = (samples.len() - samples.repeated.len()) as f64;
         sampled.kmers[0] = sampled.positions[0];
@@ -162,8 +163,8 @@ impl Walk<'_> {
         self.pair.sides[0].samples.position(i)
     }
 
-    fn first_match(&self, mut within: Range<usize>) -> Option<usize> {
-        within.find(|&i| self.marks.states[i] >= STRAY)
+    fn first_match(&self, within: Range<usize>) -> Option<usize> {
+        Some(within.start + self.marks.states[within].iter().position(|&state| state >= STRAY)?)
     }
 
     /// The match before the first unsettled mismatch of `within`, and the match after it. `within`

@@ -43,7 +43,7 @@ pub(super) fn evidence(
     let (aligned_rate, aligned) = columns.aligned_rate(pair, &covers[0], density, even);
     let both = |part: &dyn Fn(&Cover) -> f64| part(&covers[0]) + part(&covers[1]);
     let share = |part: &dyn Fn(&Cover) -> f64| both(part) / both(&Cover::samples);
-    let compared_class = linked.even_classes as f64 / linked.even_samples.max(1) as f64;
+    let compared_class = chains.even_class(pair);
     let uncompared = |cover: &Cover| cover.mismatches() - cover.absent[Gap::Even as usize];
     let indels = 2.0 * linked.indels as f64;
     Evidence {
@@ -75,14 +75,12 @@ fn beside_matches(pair: &Pair<'_>, cover: &Cover, rate: f64) -> (f64, f64) {
     // Differences of 32 bits are enough, and let this be vector code.
     let (near, later) = (*near.start() as u32..*near.end() as u32, samples.len().min(ahead)..);
     let places = samples.places.iter().zip(&samples.places[later.clone()]);
-    for ((here, there), (&first, &second)) in
-        places.zip(partners.iter().zip(&partners[later])).take(1 << 30)
-    {
+    for ((here, there), (&first, &second)) in places.zip(partners.iter().zip(&partners[later])) {
         let apart = there.distance_if_unique(*here).wrapping_sub(near.start);
         let matches = u32::from(first != ABSENT) + u32::from(second != ABSENT);
-        let matches = if apart < near.end - near.start { matches } else { 0 };
-        either += matches;
-        both += matches & 2;
+        let matches = matches & u32::from(apart < near.end - near.start).wrapping_neg();
+        either = either.wrapping_add(matches);
+        both = both.wrapping_add(matches & 2);
     }
     let overall = cover.matches() / cover.samples();
     let beside = if either == 0 { overall } else { both as f64 / either as f64 };

@@ -61,6 +61,38 @@ impl Marks {
         !(INSERTED..MATCH).contains(&self.states[i])
     }
 
+    /// Lists the matches, before any is marked. It goes by bit masks, as a branch for each sample
+    /// would be wrong half of the time.
+    pub(super) fn list_floating(&self, list: &mut Vec<u32>) {
+        const { assert!(FLOATING & 2 == 2 && OUTSIDE & 2 == 0) };
+        let byte_mask = |eight: &[u8; 8]| {
+            (u64::from_le_bytes(*eight) >> 1 & 0x0101_0101_0101_0101)
+                .wrapping_mul(0x0102_0408_1020_4080)
+                >> 56
+        };
+        let (chunks, rest) = self.states.as_chunks::<64>();
+        list.clear();
+        for (chunk, first) in chunks.iter().zip((0..).step_by(64)) {
+            let mut bits = chunk
+                .as_chunks()
+                .0
+                .iter()
+                .rev()
+                .fold(0, |bits, eight| bits << 8 | byte_mask(eight));
+            list.extend((0..bits.count_ones()).map(|_| {
+                let i = first + bits.trailing_zeros();
+                bits &= bits - 1;
+                i
+            }));
+        }
+        list.extend(
+            rest.iter()
+                .zip(64 * chunks.len() as u32..)
+                .filter(|sample| *sample.0 == FLOATING)
+                .map(|sample| sample.1),
+        );
+    }
+
     pub(super) fn set_stray(&mut self, i: usize) {
         self.states[i] = STRAY;
     }
@@ -101,13 +133,12 @@ impl Marks {
         }
     }
 
-    /// The samples in each state. A pass of byte counters for each is vector code.
-    pub(super) fn census(&self) -> [usize; STATES] {
-        let count = |chunk: &[u8], wanted: u8| {
-            chunk.iter().fold(0u8, |count, &state| count + u8::from(state == wanted))
+    /// Counts in bytes, which makes it vector code.
+    pub(super) fn count(&self, wanted: impl Fn(u8) -> bool) -> usize {
+        let count = |chunk: &[u8]| {
+            usize::from(chunk.iter().fold(0u8, |count, &state| count + u8::from(wanted(state))))
         };
-        std::array::from_fn(|wanted| {
-            self.states.chunks(224).map(|chunk| usize::from(count(chunk, wanted as u8))).sum()
-        })
+        let (chunks, rest) = self.states.as_chunks::<192>();
+        chunks.iter().map(|chunk| count(chunk)).sum::<usize>() + count(rest)
     }
 }

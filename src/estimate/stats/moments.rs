@@ -10,10 +10,11 @@ use super::solve::{intact, q_of, r_of};
 pub(crate) fn mutated_share_variance(kmers: f64, k: usize, q: f64) -> f64 {
     let r = r_of(q, k as f64);
     let (mut sum, mut overlap_hit) = (kmers * q, 0.0);
+    let (mut apart, step) = (1.0 - q, 1.0 / (1.0 - r).max(f64::MIN_POSITIVE));
     for distance in (1..k).rev() {
         // `overlap_hit` is 1 − (1 − r)^(k − distance), and `apart` is (1 − r)^distance.
         overlap_hit += r * (1.0 - overlap_hit);
-        let apart = (1.0 - q) / (1.0 - overlap_hit).max(f64::MIN_POSITIVE);
+        apart *= step;
         sum += 2.0 * (kmers - distance as f64).max(0.0) * apart.min(1.0) * overlap_hit;
     }
     (1.0 - q) * sum / (kmers * kmers)

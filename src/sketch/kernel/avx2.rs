@@ -168,10 +168,11 @@ fn encode(letters: &[u8; 32]) -> Chunk {
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn look_up(table: &WordTable, words: &[u64], wanted: &[u64], found: &mut [u32]) {
-    table.look_up(words, wanted, found, |tags, tag| {
-        // SAFETY: `tags` holds the 32 bytes that are read, and the load needs no alignment.
-        let tags = unsafe { _mm256_loadu_si256(tags.0.as_ptr().cast()) };
-        let equal = _mm256_cmpeq_epi16(tags, _mm256_set1_epi16(tag as i16));
-        _mm256_movemask_epi8(equal).trailing_zeros() as usize / 2
+    table.look_up(words, wanted, found, |bucket, mask, tag| {
+        // SAFETY: `bucket` holds the 32 bytes that are read, and the load needs no alignment.
+        let entries = unsafe { _mm256_loadu_si256(bucket.0.as_ptr().cast()) };
+        let tags = _mm256_and_si256(entries, _mm256_set1_epi32(mask as i32));
+        let equal = _mm256_cmpeq_epi32(tags, _mm256_set1_epi32(tag as i32));
+        (_mm256_movemask_ps(_mm256_castsi256_ps(equal)) | 0x80).trailing_zeros() as usize
     });
 }

@@ -2,7 +2,7 @@
 
 use super::Sieve;
 use super::lanes::{self, Eight, Lanes, MULTIPLIER};
-use super::lookup::Tags;
+use super::lookup::Bucket;
 use super::packing::{Chunk, is_base};
 
 #[derive(Clone, Copy)]
@@ -81,7 +81,9 @@ pub(super) fn encode(letters: &[u8; 32]) -> Chunk {
 }
 
 #[inline(always)]
-pub(super) fn first_match(tags: &Tags, tag: u16) -> usize {
-    let slots = tags.0.iter().zip(0u16..);
-    slots.map(|(&held, slot)| if held == tag { slot } else { 16 }).fold(16, u16::min).into()
+pub(super) fn first_match(bucket: &Bucket, mask: u32, tag: u32) -> usize {
+    let slots = bucket.0.iter().zip(0u32..);
+    slots
+        .fold(0x80, |bits, (&entry, slot)| bits | u32::from(entry & mask == tag) << slot)
+        .trailing_zeros() as usize
 }

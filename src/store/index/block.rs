@@ -3,6 +3,7 @@
 //! A posting becomes a small number, relative to the block's first key and least id. Its low bits
 //! are packed. Its high bits are in unary: value i sets bit `high + i` of a bit list.
 
+use rayon::prelude::*;
 use rkyv::{Archive, Serialize};
 
 use super::{ID_BITS, Id, id_of, key_of};
@@ -39,9 +40,15 @@ pub(super) struct Coding {
 
 impl Coding {
     pub fn for_postings(postings: &[u64]) -> Self {
-        let ids = postings.iter().map(|&posting| id_of(posting));
-        let (least, most) =
-            ids.fold((Id::MAX, 0), |(least, most), id| (id.min(least), id.max(most)));
+        let span = |part: &[u64]| {
+            part.iter()
+                .map(|&p| id_of(p))
+                .fold((Id::MAX, 0), |(least, most), id| (id.min(least), id.max(most)))
+        };
+        let (least, most) = postings
+            .par_chunks(1 << 16)
+            .map(span)
+            .reduce(|| (Id::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
         Self { first_id: least, id_width: bits::width_for(most.saturating_sub(least).into()) }
     }
 
@@ -98,6 +105,29 @@ impl Coding {
 impl ArchivedBlock {
     pub fn from(&self) -> u64 {
         self.from.into()
+    }
+
+    /// All postings, faster than a cursor gives them.
+    pub fn decode(&self, postings: &mut Vec<u64>) {
+        postings.resize(self.count.to_native() as usize, 0);
+        Unpacker::new(&self.lows, self.low_width).fill(postings, |low| low);
+        let mut slots = postings.iter_mut().zip(0..);
+        for (bits, first) in self.highs.iter().zip((0u64..).step_by(64)) {
+            let mut bits = bits.to_native();
+            for (slot, i) in slots.by_ref().take(bits.count_ones() as usize) {
+                *slot = self.posting(
+                    (first + u64::from(bits.trailing_zeros()) - i) << self.low_width | *slot,
+                );
+                bits &= bits - 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn posting(&self, value: u64) -> u64 {
+        let key = self.first_key.to_native() + (value >> self.id_width);
+        key << ID_BITS
+            | (u64::from(self.first_id.to_native()) + (value & ((1 << self.id_width) - 1)))
     }
 
     pub fn cursor(&self) -> Cursor<'_> {
@@ -168,15 +198,7 @@ impl Iterator for Cursor<'_> {
         let value = (self.high() as u64) << block.low_width | self.lows.get(self.index);
         self.bits &= self.bits - 1;
         self.index += 1;
-        let key = block.first_key.to_native() + (value >> block.id_width);
-        Some(
-            key << ID_BITS
-                | (u64::from(block.first_id.to_native()) + (value & ((1 << block.id_width) - 1))),
-        )
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        ((self.block.count.to_native() as usize).saturating_sub(self.index), None)
+        Some(block.posting(value))
     }
 }
 
@@ -209,6 +231,9 @@ mod tests {
             let block = HeldBlock::hold(Box::new(coding.encode(0, postings).unwrap())).unwrap();
             assert!(block.bytes().len() + CHECKSUM + 32 <= PAGE);
             assert!(block.cursor().eq(postings.iter().copied()));
+            let mut decoded = Vec::new();
+            block.decode(&mut decoded);
+            assert_eq!(decoded, postings);
             let mut cursor = block.cursor();
             for wanted in wanted {
                 let mut found = Vec::new();

@@ -46,7 +46,7 @@ pub(in crate::store) fn plan(manifest: &mut Manifest) -> Option<u32> {
     merging.min_by_key(|segment| segment.postings).map(|segment| segment.merging_into)
 }
 
-/// Moves one slice into `target`, dropping removed genomes. Returns how many postings it read.
+/// Moves one slice into `target`, dropping removed genomes. Returns how many postings it moved, or at least 1.
 /// `committed` is the table as it was before this transaction.
 pub(in crate::store) fn step(
     manifest: &mut Manifest,
@@ -57,7 +57,7 @@ pub(in crate::store) fn step(
     let sources: Vec<&Segment> =
         manifest.segments.iter().filter(|s| s.merging_into == target).collect();
     let total: u64 = sources.iter().map(|source| source.postings).sum();
-    let slice = (total / 16).clamp(SLICE.0, SLICE.1);
+    let slice = (total / 8).clamp(SLICE.0, SLICE.1);
     // The slice ends where the first source has given its share of blocks.
     let mut end = u64::MAX;
     for source in &sources {
@@ -76,13 +76,13 @@ pub(in crate::store) fn step(
 
     let read = |source: &&Segment| {
         let mut postings = Vec::new();
-        source.for_each(committed, end, |posting| postings.push(posting))?;
+        source.read(committed, end, |block| postings.extend_from_slice(block))?;
+        postings.retain(|&posting| manifest.is_stored(id_of(posting)));
         Ok(postings)
     };
-    let mut postings = sources.par_iter().map(read).collect::<Result<Vec<_>>>()?.concat();
-    let moved = postings.len() as u64;
-    postings.retain(|&posting| manifest.is_stored(id_of(posting)));
-    sort_spread(&mut postings);
+    let lists = sources.par_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let moved = lists.iter().map(|list| list.len() as u64).sum();
+    let postings = merged(&lists);
 
     for segment in &mut manifest.segments {
         if segment.merging_into == target {
@@ -93,5 +93,31 @@ pub(in crate::store) fn step(
         }
     }
     manifest.segments.retain(|segment| segment.merging_into != target || segment.last > end);
-    Ok(moved)
+    Ok(u64::max(moved, 1))
+}
+
+/// Merges sorted lists, as many small sorts that fit the cache and share the threads.
+fn merged(lists: &[Vec<u64>]) -> Vec<u64> {
+    const PART: usize = 1 << 14;
+    let mut all = vec![0; lists.iter().map(Vec::len).sum()];
+    let longest = lists.iter().max_by_key(|list| list.len()).map_or(&[][..], Vec::as_slice);
+    let ends = longest
+        .iter()
+        .step_by((longest.len() * PART / all.len().max(1)).max(1))
+        .copied()
+        .chain([u64::MAX]);
+    let (mut lists, mut rest): (Vec<&[u64]>, _) =
+        (lists.iter().map(Vec::as_slice).collect(), all.as_mut_slice());
+    let part = |end: u64| {
+        let runs: Vec<&[u64]> = lists
+            .iter_mut()
+            .filter_map(|list| list.split_off(..list.partition_point(|&p| p <= end)))
+            .collect();
+        Some((rest.split_off_mut(..runs.iter().map(|run| run.len()).sum())?, runs))
+    };
+    ends.filter_map(part).collect::<Vec<_>>().into_par_iter().for_each(|(part, runs)| {
+        part.copy_from_slice(&runs.concat());
+        sort_spread(part);
+    });
+    all
 }

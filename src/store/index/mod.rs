@@ -32,7 +32,5 @@ fn key_of(posting: u64) -> u64 {
 
 /// Writes a posting for each of a genome's samples: unsorted, and with repeats.
 pub(super) fn fill_postings(genome: &Genome, id: Id, postings: &mut [u64]) {
-    let mut slots = postings.iter_mut();
-    genome
-        .for_each_hash(|hash| slots.next().into_iter().for_each(|slot| *slot = posting(hash, id)));
+    genome.fill_hashes(postings, |hash| posting(hash, id));
 }

@@ -55,12 +55,17 @@ impl Segment {
         Ok((block, key as u64))
     }
 
-    /// Calls `each` with every posting from the floor up to `end`.
-    pub fn for_each(&self, table: &Blocks, end: u64, mut each: impl FnMut(u64)) -> Result<()> {
+    /// Gives `each` the postings from the floor up to `end`, a block at a time.
+    pub fn read(&self, table: &Blocks, end: u64, mut each: impl FnMut(&[u64])) -> Result<()> {
+        let mut postings = Vec::new();
         let mut next = Some(self.floor).filter(|_| self.postings > 0);
         while let Some(from) = next.filter(|&from| from <= end.min(self.last)) {
             let (block, last) = self.block_at(table, from)?;
-            block.cursor().filter(|posting| (from..=end).contains(posting)).for_each(&mut each);
+            block.decode(&mut postings);
+            each(
+                &postings[postings.partition_point(|&p| p < from)
+                    ..postings.partition_point(|&p| p <= end)],
+            );
             next = last.checked_add(1);
         }
         Ok(())
