@@ -1,4 +1,37 @@
 //! Keeps a genome collection in one file, and says how closely any two genomes are related.
+//!
+//! Each genome is read once, into a FracMinHash sketch with positions and counts. Every answer then
+//! comes from those records alone.
+//!
+//! ```
+//! use kmerdb::{Database, Inputs, Search, Sketcher, Writer};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("lab.kmerdb");
+//! let mut writer = Writer::open_or_create(&path, &Default::default())?;
+//! writer.add(&Inputs::new(["fixtures/genomes"]), &Default::default())?;
+//! writer.close()?;
+//!
+//! let database = Database::open(&path)?;
+//! let sketcher = Sketcher::new(*database.parameters());
+//! Search::default().query_files(&database, &Inputs::new(["fixtures/unknown.fna"]), &sketcher, |hit| {
+//!     println!("{:?}: {:?}", hit.reference, hit.comparison.ani);
+//!     Ok(())
+//! })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Name files and their genomes | [`Inputs`], [`Metadata`] |
+//! | Sketch sequence | [`Sketcher`], which gives a [`Genome`] |
+//! | Compare two genomes | [`Comparer`], which gives a [`Comparison`] |
+//! | Keep genomes | [`Writer`] and [`Database`] |
+//! | Find relatives, or compare all with all | [`Search`] |
+//! | Write tables, trees, clusters and pictures | [`report`] |
+//! | Use the papers' statistics | [`stats`] |
+//!
+//! Work runs on the current rayon pool. Warnings are `tracing` events.
 
 mod error;
 mod estimate;

@@ -64,10 +64,12 @@ type Edit = fn(&mut Vec<u8>);
 pub fn repeats(folder: &Path) -> Result<()> {
     const RATES: [f64; 4] = [0.002, 0.01, 0.05, 0.1];
     const RUNS: u64 = 60;
-    let edits: [(&str, Edit); 3] = [
-        ("as it is", |_| ()),
-        ("1 % cut off", |sequence| sequence.truncate(sequence.len() - sequence.len() / 100)),
-        ("10 % duplicated", |sequence| {
+    // The second value is the share of the mutations that the first of the pair gets.
+    let edits: [(&str, f64, Edit); 4] = [
+        ("both mutated", 0.5, |_| ()),
+        ("as it is", 0.0, |_| ()),
+        ("1 % cut off", 0.0, |sequence| sequence.truncate(sequence.len() - sequence.len() / 100)),
+        ("10 % duplicated", 0.0, |sequence| {
             let block = sequence.len() * 4 / 10..sequence.len() / 2;
             sequence.splice(block.end..block.end, sequence[block].to_vec());
         }),
@@ -76,9 +78,10 @@ pub fn repeats(folder: &Path) -> Result<()> {
     heading("Repeats: mean error as a share of the bases that changed", columns);
     for name in ["D-easy", "D-med", "D-hard", "D-hardest"] {
         let source = sequences(&folder.join(format!("{name}.fasta")))?.concat();
-        for (edit_name, edit) in edits {
+        for (edit_name, split, edit) in edits {
             let error = |r: f64, run: u64| -> Result<Option<f64>> {
-                let mut pair = [source.clone(), Synth::new(run).mutated(&source, r)];
+                let mut synth = Synth::new(run);
+                let mut pair = [split, 1.0 - split].map(|share| synth.mutated(&source, r * share));
                 let truth = changed_share(&pair[0], &pair[1]);
                 edit(&mut pair[run as usize % 2]);
                 let found = rate(&sketch(&pair[..1])?, &sketch(&pair[1..])?)?;

@@ -46,6 +46,9 @@ impl Synth {
 
     /// The places that an event of chance `rate` hits.
     pub fn hits(&mut self, length: usize, rate: f64) -> Vec<usize> {
+        if rate <= 0.0 {
+            return Vec::new();
+        }
         let mut next = 0.0;
         let mut skip = || {
             next += (self.unit().ln() / (-rate).ln_1p()).floor() + 1.0;

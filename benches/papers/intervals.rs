@@ -116,7 +116,7 @@ pub fn blanca_table_2(genome: Option<&[Vec<u8>]>) -> Result<()> {
 }
 
 /// Each run on a whole genome takes over a second.
-const GENOME_RUNS: u64 = 60;
+const GENOME_RUNS: u64 = 40;
 
 pub fn blanca_table_3() -> Result<()> {
     const KMERS: usize = 4_500_000;

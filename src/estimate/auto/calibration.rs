@@ -40,7 +40,7 @@ pub struct Calibration {
 impl Calibration {
     /// From `cargo bench --features internals --bench accuracy -- DATA --refit`.
     pub const CURRENT: Self =
-        Self { weights: [0.4717, 0.02447, 0.876, 6.302, 0.01256, -0.04474], error: 0.00587 };
+        Self { weights: [0.3401, 0.02465, 1.12, 7.478, 0.01918, -0.06366], error: 0.00584 };
 
     /// The rate of differences in an alignment.
     pub fn rate(&self, evidence: &Evidence) -> f64 {

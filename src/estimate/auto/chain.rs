@@ -267,6 +267,12 @@ impl Chains {
                     .for_each(|side| marks[side].fill_link(ends[0][side], first[side], Gap::Even));
                 continue;
             }
+            // In a tandem repeat, two copies that mutate alike give an anchor a whole unit away.
+            if shift.abs() > SMALL_INDEL
+                && (0..2).all(|side| marks[side].is_repeat(ends[0][side], first[side]))
+            {
+                continue;
+            }
             linked.indels += 1;
             linked.small_indels += u64::from(shift.abs() <= SMALL_INDEL);
             let inside = |side: usize| ends[0][side].abs_diff(first[side]);

@@ -23,6 +23,10 @@ const PRIOR_BASES: f64 = 100.0;
 /// From the first to the second of these sampling rates, the overlaps come to cover every column.
 const DENSE: (f64, f64) = (0.1, 0.3);
 
+/// From the first to the second of these shares of unique k-mers, links come to be trusted that far.
+/// In a satellite, two copies that mutate alike give links a whole unit out of step.
+const UNIQUE: (f64, f64) = (0.1, 0.3);
+
 /// Some samples inside links, and their bases that were compared.
 #[derive(Clone, Copy, Default)]
 struct Compared {
@@ -37,8 +41,6 @@ pub(super) struct Columns {
     absent: Compared,
     /// In a dense sketch, those that it has, though perhaps at another place.
     floating: Compared,
-    /// All samples of the first genome in links that were compared.
-    spanned: u64,
 }
 
 impl Columns {
@@ -60,7 +62,6 @@ impl Columns {
         if !pair.parameters.keeps_kmers() {
             return;
         }
-        self.spanned += (to - from) as u64;
         let (k, dense) = (pair.k(), Self::suit(pair));
         let [first, second] = pair.sides.map(|side| side.samples);
         let backward = their_to < their_from;
@@ -136,12 +137,12 @@ impl Columns {
         let Compared { samples, bases, mismatches } = self.floating;
         let inside = self.absent.samples as f64 * density
             + samples as f64 * mismatches as f64 / bases.max(1) as f64;
-        // Outside links, mismatches tell the rate in unique DNA but not in repeats.
-        let seen = (cover.mismatches() - cover.absent[Gap::Even as usize]) * density;
-        let assumed = (cover.samples() - self.spanned as f64).max(0.0) * even.rate;
+        let outside = (cover.mismatches() - cover.absent[Gap::Even as usize]) * density;
         let unique = even.witnesses - 1.0;
-        let dense = ((pair.theta - DENSE.0) / (DENSE.1 - DENSE.0)).clamp(0.0, 1.0);
-        let rate = (inside + unique * seen + (1.0 - unique) * assumed) / cover.samples();
+        let ramp =
+            |value: f64, (from, to): (f64, f64)| ((value - from) / (to - from)).clamp(0.0, 1.0);
+        let dense = ramp(pair.theta, DENSE) * ramp(unique, UNIQUE);
+        let rate = (inside + outside) / cover.samples();
         (rate, if pair.parameters.keeps_kmers() { dense } else { 0.0 })
     }
 }

@@ -16,6 +16,9 @@ const PATCHY: (f64, f64) = (2.0, 5.0);
 /// The same, for the number of small indels.
 const INDELS: (f64, f64) = (1.0, 7.0);
 
+/// The same, for the share of unique k-mers: in a satellite, positions say too little.
+const UNIQUE: (f64, f64) = (0.1, 0.5);
+
 fn smooth_step(value: f64, (from, to): (f64, f64)) -> f64 {
     let x = ((value - from) / (to - from)).clamp(0.0, 1.0);
     x * x * (3.0 - 2.0 * x)
@@ -30,8 +33,8 @@ pub(super) fn evidence(
 ) -> Evidence {
     let (k, rate) = (pair.k() as f64, even.rate);
     let (beside, patchy) = beside_matches(pair, &covers[0], rate);
-    let unevenness =
-        smooth_step(patchy, PATCHY).max(smooth_step(linked.small_indels as f64, INDELS));
+    let unevenness = smooth_step(even.witnesses - 1.0, UNIQUE)
+        * smooth_step(patchy, PATCHY).max(smooth_step(linked.small_indels as f64, INDELS));
     if rate == 0.0 || (unevenness == 0.0 && !Columns::suit(pair)) {
         return Evidence { even_rate: rate, unevenness, terms: Default::default() };
     }

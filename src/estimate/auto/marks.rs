@@ -93,6 +93,13 @@ impl Marks {
         );
     }
 
+    /// Whether matches of repeated k-mers lie all along the way between two samples.
+    pub(super) fn is_repeat(&self, from: usize, to: usize) -> bool {
+        let inside = &self.states[from.min(to)..from.max(to)];
+        let repeats = inside.iter().filter(|&&state| matches!(state, FLOATING | MATCH)).count();
+        repeats >= 3.max(inside.len() / 20)
+    }
+
     pub(super) fn set_stray(&mut self, i: usize) {
         self.states[i] = STRAY;
     }

@@ -141,7 +141,10 @@ pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessme
         return Assessment::default();
     }
     let calibrated = calibration::covers(pair, rate);
-    let method_error = Calibration::CURRENT.method_error(pair, &evidence, rate);
+    // The allowance for chance matches is itself only roughly known.
+    let chance = chance::anywhere(pair.parameters, pair.sides[0].summary, pair.sides[1].summary);
+    let method_error =
+        Calibration::CURRENT.method_error(pair, &evidence, rate).hypot(rate * chance / 4.0);
 
     // The score interval of the even rate, widened by the method's own error.
     let noise = (1.0 - theta) / (theta * kmers * witnesses);

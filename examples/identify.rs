@@ -1,0 +1,33 @@
+//! Stores a folder of genomes, then names the nearest relatives of one more.
+//!
+//! `cargo run --example identify -- fixtures/genomes fixtures/unknown.fna`
+
+use kmerdb::{AddOptions, Database, Inputs, Parameters, Search, Sketcher, Writer};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut arguments = std::env::args().skip(1);
+    let folder = arguments.next().unwrap_or("fixtures/genomes".into());
+    let query = arguments.next().unwrap_or("fixtures/unknown.fna".into());
+    let scratch = tempfile::tempdir()?;
+    let path = scratch.path().join("example.kmerdb");
+
+    let mut writer = Writer::open_or_create(&path, &Parameters::default())?;
+    for failure in writer.add(&Inputs::new([folder]), &AddOptions::default())?.failures {
+        eprintln!("{failure}");
+    }
+    writer.close()?;
+
+    let database = Database::open(&path)?;
+    let queries = Sketcher::new(*database.parameters()).sketch_files(&Inputs::new([query]));
+    let queries = queries.into_iter().collect::<kmerdb::Result<Vec<_>>>()?;
+    Search::default().min_ani(90.0)?.query(&database, &queries, |hit| {
+        match (hit.reference, hit.comparison.ani) {
+            (Some(reference), Some(ani)) => {
+                println!("{} is {ani:.2} % like {}", hit.query.name(), reference.name())
+            }
+            _ => println!("{} has no close relative", hit.query.name()),
+        }
+        Ok(())
+    })?;
+    Ok(())
+}

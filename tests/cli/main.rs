@@ -1,0 +1,19 @@
+//! Tests that run the real binary, each in a fresh folder.
+
+mod accuracy;
+mod compatibility;
+mod crashes;
+mod damage;
+mod estimators;
+mod formats;
+mod guards;
+mod inputs;
+mod lab;
+mod manual;
+mod reads;
+mod reports;
+mod searching;
+mod statistics;
+#[path = "../../benches/common/synth.rs"]
+mod synth;
+mod upkeep;

@@ -1,0 +1,85 @@
+//! The manual tells the truth: its commands run, and it names every command, option and flag.
+
+use crate::lab::{Lab, repository};
+
+fn page(path: &str) -> String {
+    std::fs::read_to_string(repository(path)).unwrap()
+}
+
+/// The language and the text of each fenced block.
+fn blocks(page: &str) -> Vec<(&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect()
+}
+
+/// Runs each `sh` block in turn. A `text` block after one must start what it printed.
+#[cfg(unix)]
+#[test]
+fn the_cookbook_and_the_readme_run_as_shown() {
+    for path in ["docs/cookbook.md", "README.md"] {
+        let (lab, page) = (Lab::new(), page(path));
+        lab.copy_in(&repository("fixtures"), "fixtures");
+        let (mut printed, mut checked) = (String::new(), 0);
+        for (language, text) in blocks(&page) {
+            if language == "sh" {
+                let script = text.replace("cargo run --release --", "kmerdb");
+                printed = lab
+                    .shell(
+                        &script
+                            .lines()
+                            .filter(|line| !line.starts_with("cargo "))
+                            .collect::<Vec<_>>()
+                            .join("\n"),
+                    )
+                    .ok();
+            } else if language == "text" {
+                let words =
+                    |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
+                assert!(
+                    words(&printed).starts_with(&words(text)),
+                    "{path} shows\n{text}but the command printed\n{printed}"
+                );
+                checked += 1;
+            }
+        }
+        assert!(checked > 0);
+    }
+}
+
+/// The commands that a help text lists.
+fn commands(help: &str) -> Vec<&str> {
+    let list = help
+        .split_once("Commands:\n")
+        .map_or("", |parts| parts.1)
+        .lines()
+        .take_while(|line| !line.is_empty());
+    list.filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
+        .collect()
+}
+
+#[test]
+fn every_command_has_examples_and_is_in_the_reference_and_the_man_page() {
+    let (lab, reference) = (Lab::new(), page("docs/commands.md"));
+    let (man, completions) = (lab.out("man").replace("\\-", "-"), lab.out("completions bash"));
+    let mut all: Vec<String> = commands(&lab.out("--help")).into_iter().map(String::from).collect();
+    all.extend(commands(&lab.out("stats --help")).iter().map(|command| format!("stats {command}")));
+    assert!(all.len() > 20);
+    for command in all {
+        let help = lab.out(&format!("{command} --help"));
+        assert!(help.contains(&format!("Examples:\n  kmerdb {command}")), "{command}");
+        assert!(
+            reference.contains(&format!("`{command}"))
+                && man.contains(&format!("kmerdb {command}")),
+            "{command}"
+        );
+        for option in help
+            .split([' ', '\n', ',', '.'])
+            .filter(|word| word.starts_with("--") && *word != "--help")
+        {
+            assert!(
+                reference.contains(option) && man.contains(option) && completions.contains(option),
+                "{command} {option}"
+            );
+        }
+    }
+}
