@@ -4,6 +4,7 @@ mod add;
 mod cluster;
 mod collection;
 mod console;
+mod files;
 mod inspect;
 mod manual;
 mod matrix;
@@ -60,6 +61,7 @@ enum Command {
     Heatmap(picture::HeatmapCommand),
     List(inspect::List),
     Info(inspect::Info),
+    Files(files::Files),
     Annotate(upkeep::Annotate),
     Remove(upkeep::Remove),
     Rename(upkeep::Rename),
@@ -109,6 +111,7 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
         Command::Heatmap(command) => command.run(console),
         Command::List(command) => command.run(console),
         Command::Info(command) => command.run(console),
+        Command::Files(command) => command.run(console),
         Command::Annotate(command) => command.run(),
         Command::Remove(command) => command.run(),
         Command::Rename(command) => command.run(),

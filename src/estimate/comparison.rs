@@ -24,7 +24,7 @@ pub struct Comparison {
     /// If one is a read set: its depth over the other, from error-free k-mers.
     pub coverage: Option<f64>,
     /// If one is a read set: the other's consensus quality given the reads, as Merqury defines it.
-    /// It is infinite if no error was seen.
+    /// It is at most what one wrong k-mer in the sketch would give.
     pub qv: Option<f64>,
     pub(crate) rates: Vec<(Estimator, f64)>,
     /// The distinct hashes of the query and of the reference, at the rate of the comparison.

@@ -139,7 +139,8 @@ fn estimate(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment
     estimate.flags.raise(Flag::LowCoverage, !depth.corrected || depth.mean < SHALLOW);
 
     let supported = all.clone().filter(|&i| found(i)).count() as f64;
-    let errors = rate(1.0 - share(supported, all.len() as f64));
+    // With no wrong k-mer in sight, the quality is at least what one would mean.
+    let errors = rate((1.0 - share(supported, all.len() as f64)).max(1.0 / all.len() as f64));
     let per_kmer = reads.summary.bases() as f64 / reads.summary.kmers() as f64;
     Some(Assessment {
         estimate,

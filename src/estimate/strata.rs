@@ -33,9 +33,9 @@ impl Strata {
     pub fn new(genome: &Summary, sampled: &Sampled) -> Self {
         let mut group = [0; LEVELS];
         let (mut open, mut kmers) = (0usize, 0.0);
-        for level in 0..LEVELS {
-            group[level] = open;
-            kmers += sampled.kmers[level];
+        for (group, sampled) in group.iter_mut().zip(sampled.kmers) {
+            *group = open;
+            kmers += sampled;
             // Half a k-mer of slack, as callers may sum fractions.
             if kmers > FEWEST - 0.5 {
                 (open, kmers) = (open + 1, 0.0);

@@ -1,8 +1,10 @@
 //! Expands paths into the genomes that they hold.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
 use std::fs::{self, File};
 use std::io::{BufReader, Read};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -98,18 +100,66 @@ impl Inputs {
         self.paths.iter().flat_map(expand).collect()
     }
 
+    /// Deals the files that would be read into at most `count` shards of about equal size, to be
+    /// added apart and merged. Files that may be one genome or one pair of reads stay together.
+    /// Also returns the paths that failed.
+    pub fn shards(&self, count: NonZeroUsize) -> (Vec<Vec<PathBuf>>, Vec<Error>) {
+        let mut errors = Vec::new();
+        let mut groups = BTreeMap::<PathBuf, (u64, Vec<PathBuf>)>::new();
+        for file in self.groups(&mut errors).into_iter().flatten() {
+            let size = fs::metadata(&file).in_file(&file).map_err(|error| errors.push(error));
+            let Ok(size) = size.map(|size| size.len()) else { continue };
+            let stem = names::file_stem(&file);
+            let key = match names::in_assembly_folder(&file) {
+                true => file.with_file_name(""),
+                false => {
+                    file.with_file_name(names::mate(&stem).map_or(stem.as_str(), |mate| mate.0))
+                }
+            };
+            let group = groups.entry(key).or_default();
+            group.0 += size * if names::is_compressed(&file) { 4 } else { 1 };
+            group.1.push(file);
+        }
+        let mut groups: Vec<_> = groups.into_values().collect();
+        groups.sort_by_key(|group| Reverse(group.0));
+        let mut shards = vec![Vec::new(); count.get().min(groups.len())];
+        let mut lightest: BinaryHeap<_> =
+            (0..shards.len()).map(|shard| Reverse((0, shard))).collect();
+        for (size, files) in groups {
+            if let Some(Reverse((load, shard))) = lightest.pop() {
+                shards[shard].extend(files);
+                lightest.push(Reverse((load + size + 1, shard)));
+            }
+        }
+        (shards, errors)
+    }
+
+    /// The files of each genome or archive, in the order given.
+    fn groups(&self, errors: &mut Vec<Error>) -> Vec<Vec<PathBuf>> {
+        let mut groups: Vec<Vec<PathBuf>> = Vec::new();
+        for path in &self.paths {
+            let is_sibling = |group: &&mut Vec<PathBuf>| {
+                names::are_chromosomes(&group[0], path) && !group.contains(path)
+            };
+            if path.is_dir() {
+                groups.extend(folder(path, errors));
+            } else if let Some(group) = groups.last_mut().filter(is_sibling) {
+                group.push(path.clone());
+            } else {
+                groups.push(vec![path.clone()]);
+            }
+        }
+        groups
+    }
+
     /// The genomes in the order given, and the paths that failed. With `reads`, mates are joined.
     pub(crate) fn discover(&self, reads: bool) -> (Vec<Source>, Vec<Error>) {
         let mut errors = Vec::new();
         let mut genomes = Vec::new();
-        for path in &self.paths {
-            let files =
-                if path.is_dir() { folder(path, &mut errors) } else { vec![vec![path.clone()]] };
-            for files in files {
-                match parts(files) {
-                    Ok(parts) => genomes.extend(parts),
-                    Err(error) => errors.push(error),
-                }
+        for files in self.groups(&mut errors) {
+            match parts(files) {
+                Ok(parts) => genomes.extend(parts),
+                Err(error) => errors.push(error),
             }
         }
         let mut named: Vec<_> =

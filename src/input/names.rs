@@ -95,6 +95,16 @@ pub(super) fn in_assembly_folder(path: &Path) -> bool {
     path.ancestors().nth(2).is_some_and(|data| data.ends_with("ncbi_dataset/data"))
 }
 
+/// Whether two files are parts of one assembly, which NCBI Datasets can deliver by chromosome.
+pub(super) fn are_chromosomes(a: &Path, b: &Path) -> bool {
+    let is_part = |path| {
+        in_assembly_folder(path)
+            && role(path) == Role::Sequence
+            && !file_stem(path).ends_with("_genomic")
+    };
+    a.parent() == b.parent() && is_part(a) && is_part(b)
+}
+
 /// Groups the files of a folder or archive into genomes, in path order.
 ///
 /// An annotation file is dropped if FASTA of the same name lies beside it. An NCBI assembly folder

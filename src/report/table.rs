@@ -53,9 +53,6 @@ impl Value<'_> {
             Self::Significant(Some(x), digits) if x.is_finite() => {
                 line.write_str(&significant(x, digits, false))
             }
-            Self::Fixed(Some(f64::INFINITY), _) => {
-                line.write_str(if json { "1e999" } else { "inf" })
-            }
             _ => line.write_str(if json { "null" } else { "NA" }),
         };
     }

@@ -28,7 +28,7 @@ const AIMED_COUNT: usize = 4;
 const FEWEST_HASHES: f64 = 2000.0;
 const MOST_ASKED: usize = 64;
 /// The bounds on one batch: its probes of 8 bytes, and its counters of 1.
-const BATCH_PROBES: usize = 6_000_000;
+const BATCH_PROBES: usize = 15_000_000;
 const BATCH_COUNTERS: usize = 64_000_000;
 
 /// A genome's size and density, as far as its class tells.

@@ -41,7 +41,8 @@ pub(crate) fn sort_spread(words: &mut [u64]) {
         }
         start += count;
     }
-    for word in words.to_vec() {
+    let dealt = words.to_vec();
+    for word in dealt {
         let slot = &mut next[bucket(word)];
         words[*slot as usize] = word;
         *slot += 1;

@@ -71,9 +71,11 @@ pub(super) struct Intake<'a> {
     pub tally: Added,
     /// The names that this command has stored, which it never replaces.
     pub seen: HashSet<String>,
+    /// The names that `metadata` has no row for.
+    pub rowless: Vec<String>,
 }
 
-impl Intake<'_> {
+impl<'a> Intake<'a> {
     /// `origin` is the file to blame if the genome is refused.
     pub fn offer(&mut self, change: &mut Change<'_>, genome: &Genome, origin: &Path) -> Result<()> {
         let (new, name) = (genome.summary(), genome.summary().name());
@@ -117,8 +119,12 @@ impl Intake<'_> {
         if fields.is_empty() { Ok(()) } else { change.write_summary(id, &annotated(&old, fields)?) }
     }
 
-    fn row(&self, name: &str) -> Vec<(&str, &str)> {
-        self.metadata.and_then(|metadata| metadata.fields(name)).unwrap_or_default()
+    fn row(&mut self, name: &str) -> Vec<(&'a str, &'a str)> {
+        let Some(metadata) = self.metadata else { return Vec::new() };
+        metadata.fields(name).unwrap_or_else(|| {
+            self.rowless.push(name.to_owned());
+            Vec::new()
+        })
     }
 }
 
@@ -192,6 +198,11 @@ impl Writer {
                 })
             })
         })?;
+        if let (count @ 1.., Some(example)) = (intake.rowless.len(), intake.rowless.first()) {
+            tracing::warn!(
+                "{count} genome(s) have no row in the metadata table, such as {example}"
+            );
+        }
         Ok(intake.tally)
     }
 }

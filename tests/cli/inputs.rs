@@ -231,6 +231,30 @@ fn lists_and_metadata_are_read_as_spreadsheets_save_them() {
 }
 
 #[test]
+fn shards_of_files_hold_each_genome_whole_and_once() {
+    let (lab, [a, b]) = setting();
+    for (file, record) in [
+        ("ncbi_dataset/data/g/chr1", &a),
+        ("ncbi_dataset/data/g/chr2", &b),
+        ("s_1", &b),
+        ("s_2", &b),
+        ("t", &a),
+    ] {
+        lab.genome(&format!("in/{file}"), &[record]);
+    }
+    lab.write("in/notes.txt", "no genome");
+    let files = lab.rows("files in --shards 2");
+    assert_eq!(files.iter().map(|row| &row["shard"]).collect::<String>(), "11222");
+    for shard in ["1", "2"] {
+        let paths: Vec<&str> =
+            files.iter().filter(|row| &row["shard"] == shard).map(|row| &row["path"]).collect();
+        lab.write("list", paths.join("\n"));
+        lab.out("add db --list list");
+    }
+    assert_eq!(lab.out("list db"), lab.out("list in"));
+}
+
+#[test]
 fn thousands_of_files_are_read_from_a_folder_or_a_list() {
     let (lab, mut synth) = (Lab::new(), Synth::new(2));
     let paths: Vec<String> = (0..3000).map(|n| format!("many/{}/g{n}.fa", n % 7)).collect();

@@ -81,7 +81,8 @@ fn the_screen_keeps_pairs_at_the_very_limit() {
     let [screened, all] = [false, true].map(|exhaustive| {
         let mut names = HashSet::new();
         let note = |hit: kmerdb::Hit| {
-            Ok(names.extend(hit.reference.map(|genome| genome.name().to_owned())))
+            names.extend(hit.reference.map(|genome| genome.name().to_owned()));
+            Ok(())
         };
         Search::default().exhaustive(exhaustive).query(&database, &query, note).unwrap();
         names

@@ -1,0 +1,50 @@
+//! `kmerdb files`
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use kmerdb::{Inputs, Result};
+
+use super::Console;
+use super::output::{self, OutputOption};
+
+/// Print the files that `add` would read, dealt into shards of about equal size
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kmerdb files genomes/
+  kmerdb files --list paths.txt --shards 16
+
+It reads no sequence. Paths are printed as they are, so that each shard can go to `add --list`.")]
+pub struct Files {
+    /// Sequence files, folders or zips
+    #[arg(value_name = "INPUT", required_unless_present = "list")]
+    inputs: Vec<PathBuf>,
+    /// A file of paths, one a line
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// The number of shards; the files of one genome, and mates, stay together
+    #[arg(long, value_name = "N", default_value = "1")]
+    shards: NonZeroUsize,
+    #[command(flatten)]
+    to: OutputOption,
+}
+
+impl Files {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let mut inputs = Inputs::new(&self.inputs);
+        if let Some(list) = &self.list {
+            inputs = inputs.with_list(list)?;
+        }
+        let mut out = self.to.open(inputs.paths().iter().chain(&self.list), console)?;
+        let (shards, failures) = inputs.shards(self.shards);
+        console.failed(failures);
+        writeln!(out, "shard\tpath")?;
+        for (paths, shard) in shards.iter().zip(1..) {
+            paths.iter().try_for_each(|path| writeln!(out, "{shard}\t{}", path.display()))?;
+        }
+        output::finish(out)
+    }
+}
