@@ -5,7 +5,7 @@
 use kmerdb::stats::{Confidence, Model, Rate, Statistic};
 use kmerdb::{Comparer, Estimator, KmerLength, Scaled, Strand};
 use rand::SeedableRng;
-use rand_distr::{Binomial, Distribution, Hypergeometric};
+use rand_distr::{Binomial, Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
@@ -37,7 +37,7 @@ fn model(kmers: usize, k: usize) -> Result<Model> {
 
 const NA: f64 = f64::NAN;
 
-/// `genome` stands in for the paper's Shigella flexneri.
+/// `genome` stands in for the paper's. One that is rich in repeats breaks the model.
 pub fn blanca_table_2(genome: Option<&[Vec<u8>]>) -> Result<()> {
     let published = [
         (
@@ -118,6 +118,15 @@ pub fn blanca_table_2(genome: Option<&[Vec<u8>]>) -> Result<()> {
 /// Each run on a whole genome takes over a second.
 const GENOME_RUNS: u64 = 40;
 
+/// The marked items among `size` that are drawn from `all` and not put back. The sampler in
+/// rand_distr refuses populations of millions.
+fn draw(size: u64, marked: u64, all: u64, seed: u64) -> u64 {
+    let mut synth = Synth::new(seed);
+    let mut is_marked =
+        |found: u64, n: u64| synth.unit() * ((all - n) as f64) < (marked - found) as f64;
+    (0..size).fold(0, |found, n| found + u64::from(is_marked(found, n)))
+}
+
 pub fn blanca_table_3() -> Result<()> {
     const KMERS: usize = 4_500_000;
     let published = [
@@ -141,8 +150,7 @@ pub fn blanca_table_3() -> Result<()> {
             let range = model.expect(Statistic::MinHash(size), Rate::new(rates[i])?, confidence)?;
             let held = coverage(1000, |run| {
                 let (kmers, mutated) = (KMERS as u64, mutated[i][run as usize]);
-                let shared = Hypergeometric::new(kmers + mutated, kmers - mutated, size)?
-                    .sample(&mut Xoshiro256PlusPlus::seed_from_u64(!run));
+                let shared = draw(size, kmers - mutated, kmers + mutated, !run);
                 Ok((range.low..=range.high).contains(&(shared as f64 / size as f64)))
             })?;
             let q = 1.0 - (1.0 - rates[i]).powi(21);

@@ -19,6 +19,9 @@ use kmerdb::{KmerLength, Parameters, Scaled, Sketcher, Strand};
 struct Options {
     /// A folder whose repeats/ holds D-easy.fasta, D-med.fasta, D-hard.fasta and D-hardest.fasta
     data: PathBuf,
+    /// The genome for Table 2 of Blanca et al. 2022, in the data folder
+    #[arg(long, default_value = "genomes/Escherichia/GCF_000026225.1.fna.gz")]
+    genome: PathBuf,
     /// Run only these parts
     #[arg(long, value_enum, value_delimiter = ',')]
     only: Vec<Part>,
@@ -73,10 +76,7 @@ fn main() -> Result<()> {
         repeats::bias_bounds(&sequences.into_iter().map(cut).collect::<Result<Vec<_>>>()?)?;
     }
     if wanted(Part::Blanca) {
-        let genome = kmerdb::Inputs::new([options.data.join("genomes/Escherichia")])
-            .files()
-            .into_iter()
-            .find(|file| file.exists());
+        let genome = Some(options.data.join(&options.genome)).filter(|file| file.exists());
         intervals::blanca_table_2(genome.map(|path| sequences(&path)).transpose()?.as_deref())?;
         intervals::blanca_table_3()?;
     }

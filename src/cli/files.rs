@@ -17,7 +17,7 @@ Examples:
   kmerdb files genomes/
   kmerdb files --list paths.txt --shards 16
 
-It reads no sequence. Paths are printed as they are, so that each shard can go to `add --list`.")]
+It reads no sequence. Paths are printed as they are, so that each shard is a list for `add`.")]
 pub struct Files {
     /// Sequence files, folders or zips
     #[arg(value_name = "INPUT", required_unless_present = "list")]
