@@ -145,6 +145,13 @@ impl Turn {
             .stored()
     }
 
+    /// Verifies every page, redb's own lists of free pages included. Only a writable open does that,
+    /// so its writes go to memory.
+    fn verify_pages(&self) -> Result<()> {
+        let view = Overlay::new(File::open(&self.path)?)?;
+        private().set_check_integrity_on_open(true).create_with_backend(view).stored().map(drop)
+    }
+
     /// redb fills the smallest free blocks first. Unless the file has a power of two of pages, those
     /// lie at its very end, and closing then cannot trim it: it would seem up to twice its size. So
     /// a writer starts by extending the file, with a hole, as redb does when it grows one.
@@ -165,12 +172,12 @@ impl Turn {
 pub(super) fn wait_for_turn(path: &Path) -> Result<Turn> {
     // Opening for writing changes a file, so first make sure that it is ours, and sound.
     parameters_of(&*open_reader(path)?)?;
-    if fs::metadata(path)?.len() <= VERIFIED_BYTES {
-        verify_pages(path)?;
-    }
     let mut waited = 0;
     loop {
         if let Some(turn) = Turn::take(path, writable(path)?)? {
+            if fs::metadata(path)?.len() <= VERIFIED_BYTES {
+                turn.verify_pages()?;
+            }
             return Ok(turn);
         }
         waited += 1;
@@ -185,8 +192,12 @@ fn writable(path: &Path) -> io::Result<File> {
     File::options().read(true).write(true).open(path)
 }
 
-/// Has redb verify its own checksum of every page.
+/// Has redb verify its own checksum of every page. Beside a writer, or in a file that cannot be
+/// written, that covers only the pages that readers use.
 pub(super) fn verify_pages(path: &Path) -> Result<()> {
+    if let Ok(Ok(Some(turn))) = writable(path).map(|file| Turn::take(path, file)) {
+        return turn.verify_pages();
+    }
     match shared().set_check_integrity_on_open(true).open_read_only(path) {
         // Recovery verifies the pages itself, and a disk with no locks is checked by record.
         Err(DatabaseError::RepairAborted | DatabaseError::Storage(StorageError::Unsupported)) => {

@@ -73,6 +73,31 @@ fn flips_and_cuts_never_give_a_wrong_answer() {
     assert!(right > 0 && refused > 0);
 }
 
+/// redb's lists of free pages are read only by writers, and it panics twice over a bad one. A small
+/// file is verified first, and a large one is not.
+#[test]
+fn a_writer_survives_a_wild_offset_in_any_page() {
+    let lab = Lab::with_fixtures();
+    lab.out("add db genomes --min-hashes 300");
+    lab.out("remove db gamma-1");
+    let whole = lab.read("db");
+    for page in (4096..whole.len()).step_by(4096) {
+        let mut bytes = whole.clone();
+        bytes[page + 7] ^= 1;
+        lab.write("db", &bytes);
+        let is_sound = run_briefly(&lab, "check db").status == Some(0);
+        assert_eq!(run_briefly(&lab, "remove db alpha-1").status, Some(i32::from(!is_sound)));
+
+        lab.write("db", &bytes);
+        let file = std::fs::File::options().write(true).open(lab.path("db")).unwrap();
+        file.set_len(4096 + (128 << 20)).unwrap();
+        let ran = run_briefly(&lab, "remove db alpha-1");
+        if ran.status != Some(0) {
+            ran.says(1, &["error: db", "damaged"]);
+        }
+    }
+}
+
 #[test]
 fn check_names_the_damaged_genome_and_salvages_the_rest() {
     let lab = Lab::with_fixtures();
