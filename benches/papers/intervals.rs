@@ -154,12 +154,16 @@ pub fn blanca_table_3() -> Result<()> {
                 Ok((range.low..=range.high).contains(&(shared as f64 / size as f64)))
             })?;
             let q = 1.0 - (1.0 - rates[i]).powi(21);
-            let interval =
-                model.interval(Statistic::MinHash(size), (1.0 - q) / (1.0 + q), confidence)?;
+            // The expected count of shared hashes is no whole number. The paper's ends are those of
+            // the counts on either side of it.
+            let expected = size as f64 * (1.0 - q) / (1.0 + q);
+            let interval = |shared: f64| {
+                model.interval(Statistic::MinHash(size), shared / size as f64, confidence)
+            };
             Ok(format!(
                 "{held:.0}, {:.3}–{:.3} ({})",
-                interval.low.unwrap_or(NA),
-                interval.high.unwrap_or(NA),
+                interval(expected.floor())?.low.unwrap_or(NA),
+                interval(expected.ceil())?.high.unwrap_or(NA),
                 theirs[i]
             ))
         };
