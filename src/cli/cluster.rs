@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Clustering, Linkage, Table, Value};
-use kmerdb::{Parameters, Result, Shard};
+use kmerdb::{Result, Shard};
 
 use super::options::{CompareOptions, SketchOptions};
 use super::output::{self, TableOptions};
@@ -51,15 +51,8 @@ impl Cluster {
     pub fn run(self, console: &Console) -> Result<()> {
         let search =
             self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
-        let mut out =
-            self.table.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.table.to, console)?;
         collection::check_columns(&database, &self.collection, self.quality.as_slice())?;
         let mut clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
             .map_err(|e| e.in_file(&self.collection))?;

@@ -1,10 +1,12 @@
 //! A COLLECTION argument becomes a database.
 
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use kmerdb::{Database, Error, ErrorKind, Parameters, Result};
 
 use super::options::SketchOptions;
+use super::output::{Output, OutputOption};
 use super::{Console, usage};
 
 /// Opens a database, or sketches files with the options given and `defaults` for the rest.
@@ -36,6 +38,18 @@ pub fn open(
     let fatal = if database.is_empty() { failures.pop() } else { None };
     console.failed(failures);
     fatal.map_or(Ok(database), Err)
+}
+
+/// Opens all that a command with one collection and no other input needs. The output comes first,
+/// so that a bad path fails before any sketching.
+pub fn open_with_output<'a>(
+    path: &'a PathBuf,
+    sketch: &'a SketchOptions,
+    to: &OutputOption,
+    console: &'a Console,
+) -> Result<(Database, BufWriter<Output<'a>>)> {
+    let out = to.open(inputs(path, sketch), console)?;
+    Ok((open(path, sketch, Parameters::default(), sketch.reads, console)?, out))
 }
 
 /// The paths that a command with one collection reads.

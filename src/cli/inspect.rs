@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use kmerdb::report::{Table, TableFormat, Value};
-use kmerdb::{Database, Parameters, Result, Summary};
+use kmerdb::{Database, Result, Summary};
 
 use super::options::SketchOptions;
 use super::output::{self, TableOptions};
@@ -107,15 +107,8 @@ fn title(column: &str, fixed: &[&str]) -> String {
 
 impl List {
     pub fn run(self, console: &Console) -> Result<()> {
-        let mut out =
-            self.table.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.table.to, console)?;
         let metadata = collection::metadata_columns(&database)?;
         let fixed: Vec<&str> = COLUMNS
             .into_iter()
@@ -140,15 +133,8 @@ impl List {
 
 impl Info {
     pub fn run(self, console: &Console) -> Result<()> {
-        let mut out =
-            self.table.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.table.to, console)?;
         let mut print = |fields: Vec<(String, Value<'_>)>| match self.table.format() {
             TableFormat::Json => {
                 Table::new(&mut out, TableFormat::Json, fields.iter().map(|field| &field.0))?

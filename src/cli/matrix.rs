@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
-use kmerdb::{Parameters, Result, Shard};
+use kmerdb::{Result, Shard};
 
 use super::options::{ColumnOptions, CompareOptions, SketchOptions};
 use super::output::{self, OutputOption};
@@ -75,14 +75,8 @@ impl Matrix {
         let comparer = self.columns.comparer(&self.compare);
         let search =
             self.compare.search(comparer, self.min_ani.unwrap_or(80.0), self.min_af, console)?;
-        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
         collection::check_columns(&database, &self.collection, &shown.metadata)?;
         (shown.edges, shown.reads) = (true, database.has_reads());
         let mut writer = HitWriter::new(&mut out, format, shown)?;
@@ -102,14 +96,8 @@ impl Matrix {
             self.min_af,
             console,
         )?;
-        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
         let mut writer = MatrixWriter::new(&mut out, format, &database.names()?)?;
         search.rows(&database, format == MatrixFormat::Phylip, |row| writer.row(row))?;
         output::finish(out)

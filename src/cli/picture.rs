@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Heatmap, Tree, TreeMethod};
-use kmerdb::{AniMatrix, Error, ErrorKind, Parameters, Result};
+use kmerdb::{AniMatrix, Error, ErrorKind, Result};
 
 use super::options::{CompareOptions, SketchOptions};
 use super::output::{self, OutputOption};
@@ -86,14 +86,8 @@ impl Whole {
     ) -> Result<()> {
         let search =
             self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
-        let mut out = self.to.open(collection::inputs(&self.collection, &self.sketch), console)?;
-        let database = collection::open(
-            &self.collection,
-            &self.sketch,
-            Parameters::default(),
-            self.sketch.reads,
-            console,
-        )?;
+        let (database, mut out) =
+            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
         if database.is_empty() {
             return Err(Error::new(ErrorKind::Input, "it holds no genomes; add some first")
                 .in_file(&self.collection));
