@@ -7,9 +7,9 @@ use redb::backends::InMemoryBackend;
 
 use super::backends::Unsynced;
 use super::change::Change;
-use super::file;
 use super::tables::{Stored, guarded};
 use super::writer::annotated;
+use super::{Id, file};
 use crate::ingest::{Ingest, IsKnown, Outcome};
 use crate::input::check_name;
 use crate::{
@@ -88,7 +88,7 @@ impl<'a> Intake<'a> {
                 self.tally.replaced += 1;
             }
             Some((_, old)) if old.digest() == new.digest() && old.is_reads() == new.is_reads() => {
-                return self.keep(change, name, Some(new));
+                return self.keep(change, stored, Some(new));
             }
             Some((_, old)) => {
                 let (source, remedy) = (old.source(), self.remedy);
@@ -108,14 +108,19 @@ impl<'a> Intake<'a> {
     }
 
     /// Leaves a stored genome in place, with any metadata that it lacks and its `twin` has.
-    fn keep(&mut self, change: &mut Change<'_>, name: &str, twin: Option<&Summary>) -> Result<()> {
+    fn keep(
+        &mut self,
+        change: &mut Change<'_>,
+        stored: Option<(Id, Summary)>,
+        twin: Option<&Summary>,
+    ) -> Result<()> {
         self.tally.unchanged += 1;
-        let Some((id, old)) = change.find(name)? else { return Ok(()) };
+        let Some((id, old)) = stored else { return Ok(()) };
         let lacking = twin
             .into_iter()
             .flat_map(Summary::metadata)
             .filter(|field| old.value(field.0).is_none());
-        let fields: Vec<_> = lacking.chain(self.row(name)).collect();
+        let fields: Vec<_> = lacking.chain(self.row(old.name())).collect();
         if fields.is_empty() { Ok(()) } else { change.write_summary(id, &annotated(&old, fields)?) }
     }
 
@@ -190,7 +195,10 @@ impl Writer {
                     Outcome::Sketched(genome) => {
                         intake.offer(change, &genome, Path::new(genome.summary().source()))
                     }
-                    Outcome::Known(name) => intake.keep(change, &name, None),
+                    Outcome::Known(name) => {
+                        let stored = change.find(&name)?;
+                        intake.keep(change, stored, None)
+                    }
                     Outcome::Failed(error) => {
                         intake.tally.failures.push(error);
                         Ok(())
