@@ -2,9 +2,10 @@
 //!
 //! Take a pair at the least ANI, with the least useful aligned fraction. Among any sample of the
 //! smaller genome's k-mers, the number that the other shares is at least Poisson, with a known mean.
-//! The screen counts shared hashes in a sample that makes this mean about 14, and passes the pair
+//! The screen counts shared hashes in a sample that makes this mean about 15, and passes the pair
 //! unless its count is under the 1-in-2,000 quantile. Where the genome is too small for that, all
-//! hashes are used, and one shared hash is enough. The rule depends on the two genomes alone.
+//! hashes are used, and the count asked for falls to the least that an estimate needs. The rule
+//! depends on the two genomes alone.
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
