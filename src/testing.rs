@@ -1,7 +1,9 @@
-//! Seeded sequences for the unit tests.
+//! Seeded sequences, and databases of them, for the unit tests.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{Database, Genome, Writer};
 
 pub type Rng = Xoshiro256PlusPlus;
 
@@ -21,4 +23,24 @@ pub fn repeats(rng: &mut Rng, unit: usize, copies: usize) -> Vec<u8> {
         array[at] = b"ACGT"[rng.random_range(0..4)];
     }
     array
+}
+
+/// A copy in which about this share of the bases is substituted.
+pub fn mutated(rng: &mut Rng, sequence: &[u8], rate: f64) -> Vec<u8> {
+    let mut copy = sequence.to_vec();
+    let rate = crate::stats::Rate::new(rate).unwrap();
+    crate::stats::Mutator::new(rate, rng.random()).mutate(&mut copy);
+    copy
+}
+
+/// The genomes get their ids in order. They are added in two parts, so the index has two segments.
+pub fn database(genomes: &[Genome]) -> (Database, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("db");
+    let mut writer = Writer::open_or_create(&path, genomes[0].parameters()).unwrap();
+    for part in genomes.chunks(genomes.len().div_ceil(2)) {
+        assert_eq!(writer.insert(part, false).unwrap().added, part.len());
+    }
+    writer.close().unwrap();
+    (Database::open(path).unwrap(), folder)
 }

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use kmerdb::report::{Clustering, Linkage, Table, Value};
-use kmerdb::{Result, Shard};
+use kmerdb::report::{Clustering, Linkage, Member, Table, Value};
+use kmerdb::{Comparer, Result};
+use rayon::prelude::*;
 
 use super::options::{CompareOptions, SketchOptions};
 use super::output::{self, TableOptions};
@@ -56,41 +57,40 @@ impl Cluster {
         collection::check_columns(&database, &self.collection, self.quality.as_slice())?;
         let mut clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
             .map_err(|e| e.in_file(&self.collection))?;
-        search.edges(&database, Shard::WHOLE, |edge| {
+        let linkage = match self.method {
+            Method::Greedy => Linkage::Greedy,
+            Method::Single => Linkage::Single,
+        };
+        let ranking = clustering.ranking().to_vec();
+        search.cluster_edges(&database, &ranking, linkage, |edge| {
             clustering.add(&edge);
             Ok(())
         })?;
-        let members = clustering.members(match self.method {
-            Method::Greedy => Linkage::Greedy,
-            Method::Single => Linkage::Single,
-        });
+        let members = clustering.members(linkage);
+        let ani = |comparer: &mut Comparer, member: &Member| match member.ani {
+            // Single linkage can join a genome to a representative that it has no edge to.
+            None => {
+                let representative = database.genome(&member.representative)?;
+                Ok(comparer.compare(&database.genome(&member.name)?, &representative)?.ani)
+            }
+            known => Ok(known),
+        };
+        let anis: Vec<Result<_>> =
+            members.par_iter().map_init(|| self.compare.comparer(), ani).collect();
 
         let mut table = Table::new(
             &mut out,
             self.table.format(),
             ["name", "cluster", "representative", "ani"],
         )?;
-        let mut comparer = self.compare.comparer();
-        for member in &members {
-            let ani = match member.ani {
-                // Single linkage can join a genome to a representative that it has no edge to.
-                None => {
-                    comparer
-                        .compare(
-                            &database.genome(&member.name)?,
-                            &database.genome(&member.representative)?,
-                        )?
-                        .ani
-                }
-                known => known,
-            };
+        for (member, ani) in members.iter().zip(anis) {
             let (name, representative) =
                 (Value::Text(Some(&member.name)), Value::Text(Some(&member.representative)));
             table.row([
                 name,
                 Value::Count(Some(member.cluster as u64)),
                 representative,
-                Value::ani(ani),
+                Value::ani(ani?),
             ])?;
         }
         output::finish(out)?;

@@ -8,6 +8,7 @@ use super::matching::{Matcher, Pair};
 use super::published::Tally;
 use super::stats::{Confidence, corner};
 use super::{Comparison, Estimator, Flag, Flags, auto, chance, reads};
+use crate::sketch::samples::Samples;
 use crate::{Genome, Result, Summary};
 
 /// A corner case is flagged when it is at least this likely.
@@ -61,7 +62,7 @@ impl Comparer {
     /// Compares at the coarser of the two sampling rates. The query is the target t and the
     /// reference is the source s, except that a read set is always s.
     pub fn compare(&mut self, query: &Genome, reference: &Genome) -> Result<Comparison> {
-        self.compare_holding(query, reference, true)
+        self.compare_holding(query, reference, None, true)
     }
 
     pub(crate) fn estimator(&self) -> Estimator {
@@ -74,14 +75,16 @@ impl Comparer {
     }
 
     /// `held` is the genome that later calls share. The result does not depend on which that is.
+    /// `unpacked` is the other's samples at its own rate, if the caller has them.
     pub(crate) fn compare_holding(
         &mut self,
         held: &Genome,
         other: &Genome,
+        unpacked: Option<&Samples>,
         held_is_query: bool,
     ) -> Result<Comparison> {
         held.parameters().check_comparable(other.parameters())?;
-        let pair = self.matcher.pair(held, other);
+        let pair = self.matcher.pair(held, other, unpacked);
         let pair = if held_is_query { pair } else { pair.swapped() };
         let z = self.confidence.z();
         let [query, reference] = pair.sides.map(|side| side.summary);
@@ -135,7 +138,7 @@ impl Comparer {
     #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn evidence(&mut self, a: &Genome, b: &Genome) -> Option<auto::Evidence> {
-        let pair = self.matcher.pair(a, b);
+        let pair = self.matcher.pair(a, b, None);
         let pair = if is_natural_target(a.summary(), b.summary()) { pair } else { pair.swapped() };
         auto::measure(&pair, &mut self.scratch).map(|measured| measured.evidence)
     }

@@ -48,33 +48,38 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    /// The table of `held` is kept, so calls that share it should follow each other.
-    pub fn pair<'a>(&'a mut self, held: &'a Genome, other: &'a Genome) -> Pair<'a> {
+    /// The table of `held` is kept, so calls that share it should follow each other. `unpacked` is
+    /// the other's samples at its own rate, if the caller has them.
+    pub fn pair<'a>(
+        &'a mut self,
+        held: &'a Genome,
+        other: &'a Genome,
+        unpacked: Option<&'a Samples>,
+    ) -> Pair<'a> {
         let scaled = held.scaled().max(other.scaled());
         if !self.held.as_ref().is_some_and(|(genome, rate)| genome.is(held) && *rate == scaled) {
             self.hold(held, scaled);
         }
-        let [own, theirs] = &mut self.samples;
+        let [own, buffer] = &mut self.samples;
         let [own_partners, their_partners] = &mut self.partners;
-        theirs.load(other, scaled);
+        let theirs = unpacked.filter(|_| scaled == other.scaled()).unwrap_or_else(|| {
+            buffer.load(other, scaled);
+            buffer
+        });
         self.hashes[1] = distinct(other, theirs, scaled);
         their_partners.resize(theirs.len(), ABSENT);
         Kernel::chosen().look_up(&self.table, &own.words, &theirs.words, their_partners);
 
-        // One slot past the end takes the writes for absent words, which saves a branch.
-        own_partners.clear();
-        own_partners.resize(own.len() + 1, ABSENT);
-        for (j, &i) in their_partners.iter().enumerate() {
-            own_partners[(i as usize).min(own.len())] = j as u32;
-        }
-        own_partners.pop();
-        let shared = u64::from(own_partners.iter().map(|&j| u32::from(j != ABSENT)).sum::<u32>());
+        let shared = Kernel::chosen().run(
+            #[inline(always)]
+            || invert(their_partners, own.len(), own_partners),
+        );
         for (&(i, _), &first) in own.repeated.iter().zip(&self.firsts) {
             own_partners[i as usize] = own_partners.get(first as usize).copied().unwrap_or(ABSENT);
         }
         let side = |i: usize, genome: &'a Genome| Side {
             summary: genome.summary(),
-            samples: &self.samples[i],
+            samples: [&*own, theirs][i],
             partners: &self.partners[i],
             hashes: self.hashes[i],
         };
@@ -97,6 +102,22 @@ impl Matcher {
         self.hashes[0] = distinct(genome, own, scaled);
         self.held = Some((genome.clone(), scaled));
     }
+}
+
+/// Makes `own` the partners of the held genome's samples, and gives how many have one.
+#[inline(always)]
+fn invert(theirs: &[u32], samples: usize, own: &mut Vec<u32>) -> u64 {
+    // One slot past the end takes the writes for absent words, which saves a branch.
+    own.clear();
+    own.resize(samples + 1, ABSENT);
+    let slots = &mut own[..=samples];
+    for (group, first) in theirs.chunks(32).zip((0..).step_by(32)) {
+        if group.iter().fold(ABSENT, |all, i| all & i) != ABSENT {
+            group.iter().zip(first..).for_each(|(&i, j)| slots[(i as usize).min(samples)] = j);
+        }
+    }
+    own.pop();
+    own.iter().map(|&j| u32::from(j != ABSENT)).sum::<u32>().into()
 }
 
 fn distinct(genome: &Genome, samples: &Samples, scaled: Scaled) -> u64 {

@@ -2,19 +2,8 @@
 
 use std::collections::HashMap;
 
+use crate::search::{Groups, Linkage};
 use crate::{Error, ErrorKind, Hit, Result, Summary};
-
-/// How edges become clusters.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Linkage {
-    /// From the best genome down, each that has no edge to a representative becomes one. Every
-    /// other genome joins its nearest representative.
-    #[default]
-    Greedy,
-    /// Genomes that any path of edges joins are one cluster, represented by the best of them.
-    Single,
-}
 
 /// One genome's place in a [`Clustering`].
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +19,8 @@ pub struct Member {
     pub ani: Option<f64>,
 }
 
-/// Gathers the edges of a collection, at 12 bytes each, and clusters it.
+/// Gathers the edges of a collection, at 12 bytes each, and clusters it. It needs only those
+/// that [`Search::cluster_edges`](crate::Search::cluster_edges) gives, but takes any.
 ///
 /// ```
 /// use kmerdb::report::{Clustering, Linkage};
@@ -92,6 +82,11 @@ impl Clustering {
         })
     }
 
+    /// The names of the genomes, the best first.
+    pub fn ranking(&self) -> &[String] {
+        &self.names
+    }
+
     /// Takes one edge. An edge with no ANI, or with an unknown genome, is ignored.
     pub fn add(&mut self, edge: &Hit) {
         let rank = |genome: &Summary| self.ranks.get(genome.name()).copied();
@@ -150,22 +145,14 @@ impl Clustering {
     }
 
     fn single(&self) -> Vec<(usize, Option<f64>)> {
-        let mut parents: Vec<usize> = (0..self.names.len()).collect();
-        let root = |parents: &mut [usize], mut genome: usize| {
-            while parents[genome] != genome {
-                parents[genome] = parents[parents[genome]];
-                genome = parents[genome];
-            }
-            genome
-        };
+        let mut groups = Groups::new(self.names.len());
         for (genome, edges) in self.edges.iter().enumerate() {
             for edge in edges {
-                let (a, b) = (root(&mut parents, genome), root(&mut parents, edge.to as usize));
-                parents[a.max(b)] = a.min(b);
+                groups.join(genome, edge.to as usize);
             }
         }
         let place = |genome: usize| {
-            let root = root(&mut parents, genome);
+            let root = groups.first(genome);
             let edge = self.edges[genome].iter().find(|edge| edge.to as usize == root);
             (root, if root == genome { Some(100.0) } else { edge.map(|edge| edge.ani) })
         };

@@ -9,7 +9,8 @@ mod scene;
 mod table;
 mod tree;
 
-pub use cluster::{Clustering, Linkage, Member};
+pub use crate::search::Linkage;
+pub use cluster::{Clustering, Member};
 pub use heatmap::Heatmap;
 pub use hits::{HitFormat, HitOptions, HitWriter};
 pub use matrix::{MatrixFormat, MatrixWriter};

@@ -1,8 +1,10 @@
 //! All against all: as a stream of edges, as a stream of rows, or as a matrix in memory.
 
-use super::pairs::{Direction, Engine};
+use super::compare::Direction;
+use super::pairs::Engine;
+use super::screen::Pairs;
 use super::{Hit, Search, Shard};
-use crate::store::Id;
+use crate::store::{Id, IdSet};
 use crate::{Database, Error, Flag, Result};
 
 /// Up to this many genomes, rows come from a matrix in memory (of 128 MB), which halves the work.
@@ -26,10 +28,14 @@ impl Order {
         Ok(Self { names, ids, rows })
     }
 
-    /// Keeps the ids that come after `row`, in order.
-    pub fn keep_later(&self, row: usize, ids: &mut Vec<Id>) {
-        ids.retain(|&id| self.rows[id as usize] > row);
-        ids.sort_unstable_by_key(|&id| self.rows[id as usize]);
+    /// The genomes that come after `row`.
+    pub fn later(&self, row: usize) -> IdSet {
+        self.ids.iter().skip(row + 1).copied().collect()
+    }
+
+    /// Whether a genome comes after `row`.
+    pub fn is_later(&self, row: usize, id: Id) -> bool {
+        self.rows[id as usize] > row
     }
 }
 
@@ -151,22 +157,21 @@ impl Search {
         );
         let stage = self.progress.start(values.len());
         let mut low_af = LowAf::default();
-        let genome = |row: usize| database.genome_of(order.ids[row]);
-        engine.run(
-            0..values.len(),
-            &genome,
-            |_, _| Ok(()),
-            |row, hits| {
-                values.fill(None);
-                hits.iter()
-                    .for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.ani(hit));
-                if !directed {
-                    values[row] = Some(100.0);
-                }
-                stage.advance(1);
-                each(&values)
-            },
-        )?;
+        let pairs = Pairs {
+            rows: 0..values.len(),
+            genome: &|row| database.genome_of(order.ids[row]),
+            among: &|_| database.ids(),
+            wanted: &|_, _| true,
+        };
+        engine.run(&pairs, |row, hits| {
+            values.fill(None);
+            hits.iter().for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.ani(hit));
+            if !directed {
+                values[row] = Some(100.0);
+            }
+            stage.advance(1);
+            each(&values)
+        })?;
         low_af.warn(2);
         Ok(())
     }
@@ -180,12 +185,15 @@ impl Search {
     ) -> Result<()> {
         let rows = shard.rows(engine, order)?;
         let stage = self.progress.start(rows.len());
-        let choose = |row, ids: &mut Vec<Id>| {
-            order.keep_later(row, ids);
-            Ok(())
+        let pairs = Pairs {
+            rows,
+            genome: &|row| engine.database.genome_of(order.ids[row]),
+            among: &|row| order.later(row),
+            wanted: &|row, id| order.is_later(row, id),
         };
-        engine.run(rows, &|row| engine.database.genome_of(order.ids[row]), choose, |row, hits| {
+        engine.run(&pairs, |row, mut hits| {
             stage.advance(1);
+            hits.sort_unstable_by_key(|hit| order.rows[hit.0 as usize]);
             hits.into_iter().try_for_each(|(id, hit)| each(row, order.rows[id as usize], hit))
         })
     }

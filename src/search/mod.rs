@@ -1,19 +1,29 @@
 //! Picks the pairs worth comparing, compares them on all threads, and ranks them.
 //!
-//! The [`screen`] picks pairs from the index, and [`pairs`] compares them in bounded groups.
-//! [`query`] and [`matrix`] are built of those two. Nothing here knows of output formats.
+//! The [`screen`] picks pairs from the index, [`compare`] compares them, and [`pairs`] joins the two
+//! in bounded groups. [`query`], [`matrix`] and [`cluster`] are built of those. Nothing here knows of
+//! output formats.
 
+mod cluster;
+mod compare;
 mod matrix;
 mod pairs;
 mod query;
 mod screen;
 mod shard;
+#[cfg(test)]
+mod tests;
 mod top;
 
+pub(crate) use cluster::Groups;
+pub use cluster::Linkage;
 pub use matrix::AniMatrix;
 pub use shard::Shard;
 
-use crate::{Comparer, Comparison, Error, Progress, Result, Summary};
+use crate::{Comparer, Comparison, Error, Genome, Progress, Result, Summary};
+
+/// The genomes that are searched with, by number. Each is called a row, as in a matrix.
+type RowGenome<'a> = &'a (dyn Fn(usize) -> Result<Genome> + Sync);
 
 /// One row of a result.
 #[derive(Clone, Debug)]

@@ -1,43 +1,46 @@
-//! Compares rows of pairs on all threads, and hands them on in order, a bounded group at a time.
+//! Screens rows, and hands on their candidates a bounded group at a time.
 
-use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
-
-use rayon::prelude::*;
-
-use super::screen::Screen;
+use super::compare::{Comparers, Direction};
+use super::screen::{Candidate, Pairs, Screen};
 use super::{Hit, Search};
-use crate::estimate::is_natural_target;
 use crate::store::Id;
-use crate::{Comparer, Database, Genome, Result};
+use crate::{Database, Result};
 
-/// The pairs whose results are held at once, unless one row has more.
+/// A group ends once it has this many pairs, which keeps every thread busy...
 const GROUP_PAIRS: usize = 8192;
-/// The most pairs in one task. Each task may have to load its row's genome and fill a table.
-const TASK_PAIRS: usize = 64;
-/// The genomes whose probes are gathered at once, for each thread.
-const PROBES_AT_ONCE: usize = 16;
+/// ...and this many rows, which then share the work of unpacking each partner...
+const GROUP_ROWS: usize = 32;
+/// ...or else at this many pairs, whose results take about 50 MB.
+const MOST_GROUP_PAIRS: usize = 1 << 18;
 
-/// Which genome of a pair is the target t.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    /// The genome of the row.
-    Row,
-    /// The one that does not depend on their order.
-    Natural,
+/// Some rows, each with its candidates.
+pub(super) type Group = Vec<(usize, Vec<Candidate>)>;
+
+/// Cuts a group into the parts that are best compared at once.
+pub(super) fn in_parts(
+    mut group: &[(usize, Vec<Candidate>)],
+) -> impl Iterator<Item = &[(usize, Vec<Candidate>)]> {
+    std::iter::from_fn(move || {
+        let mut pairs = 0;
+        let full = group.iter().zip(1..).find(|(row, rows)| {
+            pairs += row.1.len() + 1;
+            is_full(*rows, pairs)
+        });
+        group.split_off(..full.map_or(group.len(), |full| full.1)).filter(|part| !part.is_empty())
+    })
 }
 
-/// The genomes of the rows, by number.
-pub(super) type RowGenome<'a> = &'a (dyn Fn(usize) -> Result<Genome> + Sync);
+fn is_full(rows: usize, pairs: usize) -> bool {
+    pairs >= if rows < GROUP_ROWS { MOST_GROUP_PAIRS } else { GROUP_PAIRS }
+}
 
+/// One search of one database.
 pub(super) struct Engine<'a> {
     pub search: &'a Search,
     pub database: &'a Database,
-    pub direction: Direction,
     /// `None` if every pair is compared.
     screen: Option<Screen<'a>>,
-    /// One for each thread, so that buffers and tables are reused.
-    comparers: Vec<Mutex<Comparer>>,
+    pub comparers: Comparers<'a>,
 }
 
 impl<'a> Engine<'a> {
@@ -49,125 +52,53 @@ impl<'a> Engine<'a> {
         every_pair: bool,
     ) -> Self {
         let screen = (!search.exhaustive && !every_pair).then(|| Screen::new(search, database));
-        let comparers = (0..=rayon::current_num_threads())
-            .map(|_| Mutex::new(search.comparer.clone()))
-            .collect();
-        Self { search, database, direction, screen, comparers }
+        Self { search, database, screen, comparers: Comparers::new(search, database, direction) }
     }
 
-    /// Calls `each` with every row and the ids that it should be compared with.
+    /// Calls `each` with every row and its candidates, by rising id.
     pub fn screen(
         &self,
-        rows: Range<usize>,
-        genome: RowGenome<'_>,
-        mut each: impl FnMut(usize, Vec<Id>) -> Result<()>,
+        pairs: &Pairs<'_>,
+        mut each: impl FnMut(usize, Vec<Candidate>) -> Result<()>,
     ) -> Result<()> {
-        let Some(screen) = &self.screen else {
-            let roster = self.database.roster();
-            let all: Vec<Id> =
-                (0..roster.len() as Id).filter(|&id| roster[id as usize].is_stored()).collect();
-            return rows.into_iter().try_for_each(|row| each(row, all.clone()));
-        };
-        let mut first = rows.start;
-        while first < rows.end {
-            let (mut batch, mut size) = (Vec::new(), 0);
-            while first + batch.len() < rows.end
-                && (batch.is_empty() || !screen.is_full(batch.len(), size))
-            {
-                let next = first + batch.len();
-                let more = next..rows.end.min(next + PROBES_AT_ONCE * rayon::current_num_threads());
-                let more: Vec<_> = more
-                    .into_par_iter()
-                    .map(|row| genome(row).map(|genome| screen.probes(&genome)))
-                    .collect();
-                for probes in more {
-                    let probes = probes?;
-                    size += probes.len();
-                    batch.push(probes);
-                }
-            }
-            let counts = screen.count(batch)?;
-            for start in (0..counts.rows()).step_by(64) {
-                let rows = start..counts.rows().min(start + 64);
-                let lists: Vec<_> = rows
-                    .clone()
-                    .into_par_iter()
-                    .map(|row| screen.candidates(&counts, row))
-                    .collect();
-                rows.zip(lists).try_for_each(|(row, ids)| each(first + row, ids))?;
-            }
-            first += counts.rows();
+        if let Some(screen) = &self.screen {
+            return screen.run(pairs, each);
         }
-        Ok(())
-    }
-
-    /// Screens and compares the rows. `choose` may drop and reorder a row's ids, and `each` gets the
-    /// row's kept hits in that order.
-    pub fn run(
-        &self,
-        rows: Range<usize>,
-        genome: RowGenome<'_>,
-        mut choose: impl FnMut(usize, &mut Vec<Id>) -> Result<()>,
-        mut each: impl FnMut(usize, Vec<(Id, Hit)>) -> Result<()>,
-    ) -> Result<()> {
-        let (mut group, mut pairs) = (Vec::new(), 0);
-        let end = rows.end;
-        self.screen(rows, genome, |row, mut ids| {
-            choose(row, &mut ids)?;
-            pairs += ids.len() + 1;
-            group.push((row, ids));
-            if pairs >= GROUP_PAIRS || row + 1 == end {
-                let hits = self.compare(&group, genome)?;
-                group.drain(..).zip(hits).try_for_each(|((row, _), hits)| each(row, hits))?;
-                pairs = 0;
-            }
-            Ok(())
+        let among = (pairs.among)(pairs.rows.start);
+        pairs.rows.clone().try_for_each(|row| {
+            let ids = among.ids().filter(|&id| (pairs.wanted)(row, id));
+            each(row, ids.map(Candidate::unscreened).collect())
         })
     }
 
-    /// The kept hits of each row.
-    pub fn compare(
+    /// As [`screen`](Self::screen), in groups of a size that is best compared at once.
+    pub fn groups(
         &self,
-        rows: &[(usize, Vec<Id>)],
-        genome: RowGenome<'_>,
-    ) -> Result<Vec<Vec<(Id, Hit)>>> {
-        let pairs: usize = rows.iter().map(|row| row.1.len()).sum();
-        let size = (pairs / (8 * rayon::current_num_threads())).clamp(1, TASK_PAIRS);
-        let tasks = rows
-            .iter()
-            .enumerate()
-            .flat_map(|(slot, (row, ids))| ids.chunks(size).map(move |ids| (slot, *row, ids)));
-        let tasks: Vec<_> = tasks.collect();
-        let done: Vec<_> = tasks
-            .par_iter()
-            .with_max_len(4)
-            .map(|&(_, row, ids)| self.compare_task(&genome(row)?, ids))
-            .collect();
-        let mut hits = vec![Vec::new(); rows.len()];
-        for (task, done) in tasks.iter().zip(done) {
-            hits[task.0].extend(done?);
-        }
-        Ok(hits)
+        pairs: &Pairs<'_>,
+        mut each: impl FnMut(Group) -> Result<()>,
+    ) -> Result<()> {
+        let (mut group, mut size) = (Vec::new(), 0);
+        self.screen(pairs, |row, candidates| {
+            size += candidates.len() + 1;
+            group.push((row, candidates));
+            if !is_full(group.len(), size) && row + 1 < pairs.rows.end {
+                return Ok(());
+            }
+            size = 0;
+            each(std::mem::take(&mut group))
+        })
     }
 
-    fn compare_task(&self, genome: &Genome, ids: &[Id]) -> Result<Vec<(Id, Hit)>> {
-        let thread =
-            rayon::current_thread_index().map_or(0, |thread| thread + 1) % self.comparers.len();
-        let mut comparer = self.comparers[thread].lock().unwrap_or_else(PoisonError::into_inner);
-        let mut hits = Vec::new();
-        for &id in ids {
-            let other = self.database.genome_of(id)?;
-            let is_target = self.direction == Direction::Row
-                || is_natural_target(genome.summary(), other.summary());
-            let mut comparison = comparer.compare_holding(genome, &other, is_target)?;
-            if !is_target {
-                comparison.swap_sides();
-            }
-            if self.search.keeps(&comparison) {
-                let reference = Some(other.summary().detached()?);
-                hits.push((id, Hit { query: genome.summary().clone(), reference, comparison }));
-            }
-        }
-        Ok(hits)
+    /// Screens and compares, and gives `each` every row's kept hits.
+    pub fn run(
+        &self,
+        pairs: &Pairs<'_>,
+        mut each: impl FnMut(usize, Vec<(Id, Hit)>) -> Result<()>,
+    ) -> Result<()> {
+        self.groups(pairs, |group| {
+            let rows: Vec<_> = group.iter().map(|(row, list)| (*row, list.as_slice())).collect();
+            let hits = self.comparers.compare(&rows, pairs.genome)?;
+            rows.iter().zip(hits).try_for_each(|(row, hits)| each(row.0, hits))
+        })
     }
 }

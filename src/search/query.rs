@@ -1,19 +1,19 @@
 //! The nearest relatives of each query.
 
-use std::cmp::Ordering;
-
-use super::pairs::{Direction, Engine, RowGenome};
-use super::{Hit, Search, top};
+use super::compare::Direction;
+use super::pairs::Engine;
+use super::screen::Pairs;
+use super::{Hit, RowGenome, Search, top};
 use crate::error::InFile;
 use crate::ingest::{Ingest, Outcome};
-use crate::{Comparison, Database, Error, Flag, Genome, Inputs, Result, Sketcher};
+use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
 
 /// The hashes of stored queries that are searched at once.
 const BATCH_HASHES: u64 = 3_000_000;
 
 impl Search {
     /// Gives `each` the hits of every query in turn, best first: by ANI, with those flagged
-    /// [`Flag::LowAf`] after the rest. A query with no hit gives one row with no reference.
+    /// [`LowAf`](crate::Flag::LowAf) after the rest. A query with no hit gives one row with no reference.
     pub fn query(
         &self,
         database: &Database,
@@ -73,7 +73,7 @@ impl Search {
 }
 
 impl Engine<'_> {
-    fn query(
+    pub(super) fn query(
         &self,
         queries: &[Genome],
         each: &mut dyn FnMut(Hit) -> Result<()>,
@@ -86,43 +86,23 @@ impl Engine<'_> {
                 .in_file(self.database.path())?;
         }
         let genome: RowGenome<'_> = &|row| Ok(queries[row].clone());
-        // The hits that `top` found while it chose, for the rows that are not yet reported.
-        let found = std::cell::RefCell::new(std::collections::VecDeque::new());
-        let choose = |row: usize, ids: &mut Vec<_>| {
-            let hits = top::best(self, &queries[row], ids)?;
-            found.borrow_mut().push_back(hits);
-            Ok(())
-        };
-        self.run(0..queries.len(), genome, choose, |row, hits| {
-            let mut hits: Vec<Hit> = hits.into_iter().map(|hit| hit.1).collect();
-            hits.extend(found.borrow_mut().pop_front().unwrap_or_default());
-            hits.sort_by(rank);
-            hits.truncate(self.search.top.unwrap_or(usize::MAX));
-            if hits.is_empty() {
-                hits.push(Hit {
-                    query: queries[row].summary().clone(),
-                    reference: None,
-                    comparison: Comparison::no_hit(),
-                });
-            }
-            advance();
-            hits.into_iter().try_for_each(&mut *each)
-        })
+        let among = &|_| self.database.ids();
+        self.groups(
+            &Pairs { rows: 0..queries.len(), genome, among, wanted: &|_, _| true },
+            |group| {
+                let first = group.first().map_or(0, |row| row.0);
+                for (mut hits, query) in
+                    top::best(self, group, genome)?.into_iter().zip(&queries[first..])
+                {
+                    if hits.is_empty() {
+                        let query = query.summary().clone();
+                        hits.push(Hit { query, reference: None, comparison: Comparison::no_hit() });
+                    }
+                    advance();
+                    hits.into_iter().try_for_each(&mut *each)?;
+                }
+                Ok(())
+            },
+        )
     }
-}
-
-/// Best first. Ties go to the larger aligned fractions, then to the query's own name, then by name.
-pub(super) fn rank(a: &Hit, b: &Hit) -> Ordering {
-    let tier =
-        |hit: &Hit| (hit.comparison.ani.is_none(), hit.comparison.flags.contains(Flag::LowAf));
-    let ani = |hit: &Hit| hit.comparison.ani.unwrap_or(0.0);
-    let aligned = |hit: &Hit| {
-        hit.comparison.af_query.unwrap_or(0.0) + hit.comparison.af_reference.unwrap_or(0.0)
-    };
-    fn name(hit: &Hit) -> (bool, Option<&str>) {
-        let name = hit.reference.as_ref().map(|reference| reference.name());
-        (name != Some(hit.query.name()), name)
-    }
-    let by_value = || ani(b).total_cmp(&ani(a)).then_with(|| aligned(b).total_cmp(&aligned(a)));
-    tier(a).cmp(&tier(b)).then_with(by_value).then_with(|| name(a).cmp(&name(b)))
 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::matrix::Order;
 use super::pairs::Engine;
+use super::screen::Pairs;
 use crate::sketch::kmer;
 use crate::{Error, Result};
 
@@ -51,11 +52,15 @@ impl Shard {
             class.kmers().map_or(100_000, |kmers| (kmers * class.theta()) as u128 + 1000)
         };
         let mut work = Vec::new();
-        let genome = |n| engine.database.genome_of(order.ids[sampled(n)]);
-        engine.screen(0..count.div_ceil(stride), &genome, |n, mut ids| {
-            order.keep_later(sampled(n), &mut ids);
+        let pairs = Pairs {
+            rows: 0..count.div_ceil(stride),
+            genome: &|n| engine.database.genome_of(order.ids[sampled(n)]),
+            among: &|n| order.later(sampled(n)),
+            wanted: &|n, id| order.is_later(sampled(n), id),
+        };
+        engine.screen(&pairs, |n, candidates| {
             let own = size(order.ids[sampled(n)]);
-            work.push(2 * own + ids.into_iter().map(|id| own + size(id)).sum::<u128>());
+            work.push(2 * own + candidates.iter().map(|c| own + size(c.id)).sum::<u128>());
             Ok(())
         })?;
         let total: u128 = (0..count).map(|row| work[row / stride]).sum();

@@ -1,131 +1,63 @@
-//! The best few of very many relatives, without comparing them all.
+//! Ranks the hits of each query, and finds the best few without comparing every relative.
 //!
-//! The index gives an upper bound on each candidate's ANI. Take pairs of the query's samples that
-//! lie side by side: if a candidate has one of a pair, the chance that it has the other is the share
-//! of k-mers that match where the two genomes are homologous. Missing genes and contigs hardly lower
-//! that share, and uneven mutation raises it. Candidates are compared in the order of their bounds,
-//! until no bound reaches the last hit wanted.
+//! The screen gives each candidate a ceiling on its ANI. Candidates are compared in the order of
+//! their ceilings, a wave at a time, until no ceiling reaches the last hit wanted.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::cmp::Ordering;
 
-use super::pairs::Engine;
-use super::{Hit, query};
-use crate::estimate::stats::solve::r_of;
-use crate::sketch::samples::Samples;
-use crate::store::Id;
-use crate::store::index::{id_of, posting};
-use crate::{Estimator, Flag, Genome, Result};
+use super::pairs::{Engine, Group};
+use super::screen::Candidate;
+use super::{Hit, RowGenome};
+use crate::{Flag, Result};
 
-/// With fewer candidates than this beyond those wanted, bounds cost more than they save.
-const WORTHWHILE: usize = 100;
-/// The pairs of samples that a bound rests on.
-const PAIRS: usize = 2048;
-/// The standard errors in a bound: it fails for about 1 candidate in 30,000.
-const Z: f64 = 4.0;
-/// The share of pairs that the end of a candidate's contig may split.
-const SPLIT: f64 = 0.015;
+/// The least size of a row's first wave. Waves double, so that threads soon have enough to do.
+const FIRST_WAVE: usize = 16;
 
-/// Where it pays, finds the best hits among `ids` and empties that list. Otherwise does nothing.
-pub(super) fn best(engine: &Engine<'_>, query: &Genome, ids: &mut Vec<Id>) -> Result<Vec<Hit>> {
-    let search = engine.search;
-    let applies = !search.exhaustive
-        && search.comparer.estimator() == Estimator::Auto
-        && !query.summary().is_reads();
-    let Some(top) = search
-        .top
-        .filter(|&top| applies && ids.len() > top.saturating_mul(2).saturating_add(WORTHWHILE))
-    else {
-        return Ok(Vec::new());
-    };
-    let bounds = bounds(engine, query, ids)?;
-    let mut queue: Vec<(f64, Id)> = bounds.into_iter().zip(std::mem::take(ids)).collect();
-    queue.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut hits: Vec<Hit> = Vec::new();
-    for wave in queue.chunks(top.max(32)) {
-        let last = hits
-            .get(top - 1)
-            .map(|hit| &hit.comparison)
-            .filter(|last| !last.flags.contains(Flag::LowAf));
-        let bar = last.and_then(|last| last.ani).unwrap_or(0.0);
-        let wave: Vec<Id> = wave
-            .iter()
-            .filter(|candidate| candidate.0 >= bar)
-            .map(|candidate| candidate.1)
-            .collect();
-        if wave.is_empty() {
-            break;
+/// The hits of each row of a group, best first, and at most as many as the search wants.
+pub(super) fn best(
+    engine: &Engine<'_>,
+    mut group: Group,
+    genome: RowGenome<'_>,
+) -> Result<Vec<Vec<Hit>>> {
+    let top = engine.search.top.unwrap_or(usize::MAX);
+    let mut wave = top.max(FIRST_WAVE);
+    group.iter_mut().for_each(|row| row.1.sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling)));
+    let mut waiting: Vec<(usize, &[Candidate])> =
+        group.iter().map(|(row, list)| (*row, list.as_slice())).collect();
+    let mut best: Vec<Vec<Hit>> = vec![Vec::new(); group.len()];
+    loop {
+        let mut rows = Vec::new();
+        for ((row, list), hits) in waiting.iter_mut().zip(&best) {
+            let last = hits.get(top - 1).map(|hit| &hit.comparison);
+            let bar =
+                last.filter(|last| !last.flags.contains(Flag::LowAf)).and_then(|last| last.ani);
+            let hopeful = list.partition_point(|candidate| Some(candidate.ceiling) >= bar);
+            rows.push((*row, list.split_off(..hopeful.min(wave)).unwrap_or_default()));
         }
-        hits.extend(
-            engine
-                .compare(&[(0, wave)], &|_| Ok(query.clone()))?
-                .into_iter()
-                .flatten()
-                .map(|hit| hit.1),
-        );
-        hits.sort_by(query::rank);
-        hits.truncate(top);
+        if rows.iter().all(|row| row.1.is_empty()) {
+            return Ok(best);
+        }
+        for (hits, more) in best.iter_mut().zip(engine.comparers.compare(&rows, genome)?) {
+            hits.extend(more.into_iter().map(|hit| hit.1));
+            hits.sort_by(rank);
+            hits.truncate(top);
+        }
+        wave = wave.saturating_mul(2);
     }
-    Ok(hits)
 }
 
-/// An upper bound on the ANI of each candidate, in percent.
-fn bounds(engine: &Engine<'_>, query: &Genome, ids: &[Id]) -> Result<Vec<f64>> {
-    let (database, parameters) = (engine.database, query.parameters());
-    // Every candidate has the hashes down to the coarsest rate among them.
-    let classes = || ids.iter().map(|&id| database.roster()[id as usize]);
-    let sparsest = classes().map(|class| 1.0 / class.theta()).fold(1.0, f64::max);
-    let mut samples = Samples::default();
-    samples.load(query, database.parameters().scaled.at_most(sparsest as u64));
-    let k = parameters.k.get() as u64;
-    let near = k..k + 2 * sparsest as u64;
-    let mut neighbours = Vec::new();
-    let mut i = 1;
-    while i < samples.len() {
-        let once = !samples.places[i - 1].is_repeated() && !samples.places[i].is_repeated();
-        let wanted = once && near.contains(&(samples.position(i) - samples.position(i - 1)));
-        neighbours.extend(wanted.then_some([i - 1, i]));
-        i += 1 + usize::from(wanted);
-    }
-    let chosen = neighbours.iter().step_by(neighbours.len().div_ceil(PAIRS).max(1)).flatten();
-    let mut probes: Vec<u64> = chosen
-        .zip(0..)
-        .map(|(&i, bit)| posting(parameters.hash_of(samples.words[i]), bit))
-        .collect();
-    probes.sort_unstable();
-
-    const WORDS: usize = 2 * PAIRS / 64;
-    let mut slots = vec![u32::MAX; database.roster().len()];
-    ids.iter().zip(0..).for_each(|(&id, slot)| slots[id as usize] = slot);
-    let bits: Vec<AtomicU64> = (0..WORDS * ids.len()).map(|_| AtomicU64::new(0)).collect();
-    database.look_up(&probes, |run, holders| {
-        for bit in run.iter().map(|&probe| id_of(probe) as usize) {
-            let words = &bits[bit / 64 * ids.len()..][..ids.len()];
-            for word in
-                holders.iter().filter_map(|&id| words.get(*slots.get(id as usize)? as usize))
-            {
-                word.fetch_or(1 << (bit % 64), Relaxed);
-            }
-        }
-    })?;
-
-    let repeats = query.summary().repeat_share();
-    let bound = |(slot, class): (usize, crate::store::Class)| {
-        const FIRSTS: u64 = 0x5555_5555_5555_5555;
-        let words = || (0..WORDS).map(|word| bits[word * ids.len() + slot].load(Relaxed));
-        let both: u32 = words().map(|word| (word & word >> 1 & FIRSTS).count_ones()).sum();
-        let any: u32 = words().map(|word| ((word | word >> 1) & FIRSTS).count_ones()).sum();
-        if any == 0 || class.kmers().is_none() {
-            return 100.0;
-        }
-        // Wilson's upper bound on the pairs with both, among those with either, which is p / (2 − p).
-        let (n, share) = (f64::from(any), f64::from(both) / f64::from(any));
-        let upper = (share
-            + Z * Z / (2.0 * n)
-            + Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt())
-            / (1.0 + Z * Z / n);
-        // The pairs say nothing of the query's repeats, which may all match.
-        let unmatched = (1.0 - 2.0 * upper / (1.0 + upper) - SPLIT) * (1.0 - repeats);
-        100.0 * (1.0 - r_of(unmatched, k as f64))
+/// Best first. Ties go to the larger aligned fractions, then to the query's own name, then by name.
+fn rank(a: &Hit, b: &Hit) -> Ordering {
+    let tier =
+        |hit: &Hit| (hit.comparison.ani.is_none(), hit.comparison.flags.contains(Flag::LowAf));
+    let ani = |hit: &Hit| hit.comparison.ani.unwrap_or(0.0);
+    let aligned = |hit: &Hit| {
+        hit.comparison.af_query.unwrap_or(0.0) + hit.comparison.af_reference.unwrap_or(0.0)
     };
-    Ok(classes().enumerate().map(bound).collect())
+    fn name(hit: &Hit) -> (bool, Option<&str>) {
+        let name = hit.reference.as_ref().map(|reference| reference.name());
+        (name != Some(hit.query.name()), name)
+    }
+    let by_value = || ani(b).total_cmp(&ani(a)).then_with(|| aligned(b).total_cmp(&aligned(a)));
+    tier(a).cmp(&tier(b)).then_with(by_value).then_with(|| name(a).cmp(&name(b)))
 }

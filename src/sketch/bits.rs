@@ -1,5 +1,7 @@
 //! Lists of numbers as bytes: at a fixed bit width, or as LEB128.
 
+use super::kernel::Kernel;
+
 /// Zero bytes after a fixed-width list, so that any value can be read with one 8-byte load.
 pub(crate) const PADDING: usize = 8;
 
@@ -44,26 +46,12 @@ impl<'a> Unpacker<'a> {
         Self { bytes, width: width.into(), mask }
     }
 
-    /// Gives `slots` the first values, each through `convert`.
+    /// Gives `slots` the values from `first` on, which is a multiple of 8.
     #[inline]
-    pub fn fill<T>(self, slots: &mut [T], mut convert: impl FnMut(u64) -> T) {
-        // Eight values take a whole number of bytes, so every eight lie alike, and one bounds check
-        // does for them all.
-        let offsets: [usize; 8] = std::array::from_fn(|i| i * self.width);
-        let mut done = 0;
-        for (group, slots) in slots.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-            let Some(bytes) =
-                self.bytes.get(group * self.width..).and_then(<[u8]>::first_chunk::<72>)
-            else {
-                break;
-            };
-            for (slot, bit) in slots.iter_mut().zip(offsets) {
-                let word = bytes[bit / 8 % 64..].first_chunk().copied().unwrap_or_default();
-                *slot = convert(u64::from_le_bytes(word) >> (bit % 8) & self.mask);
-            }
-            done += 8;
-        }
-        slots.iter_mut().enumerate().skip(done).for_each(|(i, slot)| *slot = convert(self.get(i)));
+    pub fn fill(self, first: usize, slots: &mut [u64]) {
+        let bytes = self.bytes.get(first / 8 * self.width..).unwrap_or_default();
+        let done = Kernel::chosen().unpack(bytes, self.width, slots);
+        slots[done..].iter_mut().zip(first + done..).for_each(|(slot, i)| *slot = self.get(i));
     }
 
     /// Value `i`. Past the end of the list, 0.
@@ -103,13 +91,19 @@ mod tests {
         let mut rng = crate::testing::rng(1);
         for bits in 0..=64 {
             let values: Vec<u64> =
-                (0..37).map(|_| rng.random::<u64>().unbounded_shr(64 - bits)).collect();
+                (0..700).map(|_| rng.random::<u64>().unbounded_shr(64 - bits)).collect();
             let width = width_for(values.iter().copied().max().unwrap());
             let bytes = pack(values.iter().copied(), width);
-            assert!((0..37).map(|i| Unpacker::new(&bytes, width).get(i)).eq(values.clone()));
-            let mut filled = [0; 37];
-            Unpacker::new(&bytes, width).fill(&mut filled, |value| value);
-            assert_eq!(filled[..], values);
+            assert!((0..700).map(|i| Unpacker::new(&bytes, width).get(i)).eq(values.clone()));
+            let mut filled = [0; 700];
+            Unpacker::new(&bytes, width).fill(16, &mut filled[16..]);
+            assert_eq!(filled[16..], values[16..]);
+            for kernel in Kernel::available() {
+                filled.fill(0);
+                let done = kernel.unpack(&bytes, width.into(), &mut filled);
+                assert!(done > 0 || width == 0);
+                assert_eq!(filled[..done], values[..done], "{} {width}", kernel.name());
+            }
             assert!(from_leb128(&to_leb128(values.clone())).eq(values));
         }
     }

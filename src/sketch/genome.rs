@@ -189,6 +189,11 @@ impl Summary {
         self.scaled
     }
 
+    /// The places where the sequence of k-mers breaks off: between records, and at N.
+    pub(crate) fn breaks(&self) -> usize {
+        (bits::from_leb128(&self.header.runs).count() / 2).saturating_sub(1)
+    }
+
     /// The share of k-mer positions whose k-mer occurs more than once.
     pub(crate) fn repeat_share(&self) -> f64 {
         let once = self.histogram().next().filter(|bin| bin.0 == 1).map_or(0, |bin| bin.1);
@@ -258,7 +263,7 @@ impl Genome {
     pub(crate) fn fill_hashes(&self, mut slots: &mut [u64], convert: impl Fn(u64) -> u64) {
         for piece in self.pieces() {
             let slots = slots.split_off_mut(..piece.len()).unwrap_or_default();
-            piece.words().fill(slots, |word| word);
+            piece.words().fill(0, slots);
             slots.iter_mut().for_each(|slot| *slot = convert(self.parameters.hash_of(*slot)));
         }
     }

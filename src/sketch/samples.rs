@@ -111,20 +111,36 @@ impl Samples {
         self.words.resize(genome.samples(), 0);
         self.places.resize(genome.samples(), Place::default());
         self.repeated.clear();
-        let (mut first, mut place) = (0, 0);
+        let (mut start, mut position) = (0, 0u64);
+        let mut steps = [0; 512];
         for piece in genome.pieces() {
-            let samples = first..first + piece.len();
-            first = samples.end;
-            piece.words().fill(&mut self.words[samples.clone()], |word| word);
-            piece.steps().fill(&mut self.places[samples.clone()], |step| {
-                place = (place & !Place::FLAGS) + step;
-                Place(place)
-            });
-            if let Some(counts) = piece.counts() {
-                let repeated = samples.filter(|&i| self.places[i].is_repeated());
-                self.repeated
-                    .extend(repeated.zip(0..).map(|(i, n)| (i as u32, counts.get(n) as u32)));
+            piece.words().fill(0, &mut self.words[start..start + piece.len()]);
+            let mut repeats = 0;
+            for first in (0..piece.len()).step_by(steps.len()) {
+                let places =
+                    &mut self.places[start + first..start + piece.len().min(first + steps.len())];
+                piece.steps().fill(first, &mut steps[..places.len()]);
+                // Few samples are repeated, so only a group that has one is searched for them.
+                for ((places, steps), at) in
+                    places.chunks_mut(32).zip(steps.chunks(32)).zip((start + first..).step_by(32))
+                {
+                    let mut all = 0;
+                    for (place, &step) in places.iter_mut().zip(steps) {
+                        position = position.wrapping_add(step & !Place::FLAGS);
+                        *place = Place(position | step & Place::FLAGS);
+                        all |= step;
+                    }
+                    let Some(counts) = piece.counts().filter(|_| Place::step_is_repeated(all))
+                    else {
+                        continue;
+                    };
+                    for (_, i) in places.iter().zip(at..).filter(|sample| sample.0.is_repeated()) {
+                        self.repeated.push((i as u32, counts.get(repeats) as u32));
+                        repeats += 1;
+                    }
+                }
             }
+            start += piece.len();
         }
         if scaled > genome.scaled() {
             let (parameters, threshold) = (genome.parameters(), scaled.threshold());

@@ -121,7 +121,7 @@ impl Database {
             }
             Ok(())
         });
-        for id in (0..self.roster().len() as Id).filter(|&id| self.manifest.is_stored(id)) {
+        for id in self.ids().ids() {
             known.entry(id).or_insert_with(|| {
                 self.summary_of(id).map_or(format!("number {id}"), |s| s.name().to_owned())
             });

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use redb::{ReadOnlyTable, ReadableDatabase, ReadableTable};
 
 use super::file::{self, Handle};
@@ -12,7 +11,7 @@ use super::manifest::{FORMAT_VERSION, Manifest};
 use super::tables::{
     BLOCKS, HEADERS, NAMES, PIECES, ROOT, Slot, Stored, Value, guarded, piece_key,
 };
-use super::{Class, Id};
+use super::{Class, Id, IdSet};
 use crate::sketch::piece::HeldPiece;
 use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
 
@@ -168,6 +167,11 @@ impl Database {
         &self.manifest.roster
     }
 
+    /// The ids of its genomes.
+    pub(crate) fn ids(&self) -> IdSet {
+        (0..self.roster().len() as Id).filter(|&id| self.manifest.is_stored(id)).collect()
+    }
+
     pub(crate) fn summary_of(&self, id: Id) -> Result<Summary> {
         guarded(&self.path, || {
             Summary::hold(Slot::Header(id).hold(self.headers.get_owned(id).stored()?)?)
@@ -183,23 +187,6 @@ impl Database {
         let pieces =
             guarded(&self.path, || (0..summary.header().pieces.to_native()).map(piece).collect())?;
         Ok(Genome::new(summary, self.parameters, pieces))
-    }
-
-    /// Looks sorted postings up in the index, on all threads. `each` gets a run of `probes` that
-    /// shares a key, and ids of genomes with that key. Removed genomes may be among them.
-    pub(crate) fn look_up(
-        &self,
-        probes: &[u64],
-        each: impl Fn(&[u64], &[Id]) + Sync,
-    ) -> Result<()> {
-        let chunk = (probes.len() / (8 * rayon::current_num_threads())).max(256);
-        let look_up = |probes| {
-            let mut segments = self.manifest.segments.iter();
-            guarded(&self.path, || {
-                segments.try_for_each(|segment| segment.look_up(&self.blocks, probes, &mut &each))
-            })
-        };
-        probes.par_chunks(chunk).map(look_up).collect::<Vec<_>>().into_iter().collect()
     }
 }
 

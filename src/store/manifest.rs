@@ -62,6 +62,11 @@ impl Class {
         (self.size != Self::READS).then(|| ((f64::from(self.size) - 1.0) / 4.0).exp2())
     }
 
+    /// Its sketch's rate, or one a little coarser; but none coarser than its `database`'s.
+    pub fn scaled(self, database: Scaled) -> Scaled {
+        database.at_most((f64::from(self.sparseness) / 8.0).exp2() as u64)
+    }
+
     /// At most the share of k-mers that its sketch keeps.
     pub fn theta(self) -> f64 {
         (-f64::from(self.sparseness) / 8.0).exp2()

@@ -139,12 +139,21 @@ fn the_index_finds_what_a_scan_finds_at_every_stage_of_merging() {
         most_segments = most_segments.max(database.manifest.segments.len());
 
         let probes = postings_of(genome, 0);
-        let found = Mutex::new(Vec::new());
-        let note = |run: &[u64], ids: &[Id]| {
-            let stored = ids.iter().filter(|&&id| database.manifest.is_stored(id));
-            found.lock().unwrap().extend(stored.map(|&id| posting(run[0], id)));
+        let look_up = |room| {
+            let mut asked = Probes::default();
+            // Backwards and twice over, as probes need be neither sorted nor distinct.
+            (0..2).for_each(|_| asked.extend(&probes.iter().rev().copied().collect::<Vec<_>>()));
+            database.look_up(asked, &database.ids(), room).unwrap()
         };
-        database.look_up(&probes, note).unwrap();
+        let holders = look_up(usize::MAX).unwrap();
+        assert!(look_up(holders.words()).is_some() && look_up(holders.words() - 1).is_none());
+        let mut found = Vec::new();
+        for (number, &hash) in probes.iter().rev().enumerate() {
+            assert_eq!(holders.of(number), holders.of(number + probes.len()));
+            found.extend(
+                holders.of(number).iter().flat_map(|w| w.ids()).map(|id| posting(hash, id)),
+            );
+        }
         let all = database
             .catalogue()
             .unwrap()
@@ -152,7 +161,6 @@ fn the_index_finds_what_a_scan_finds_at_every_stage_of_merging() {
             .flat_map(|(_, id)| postings_of(&genomes[id as usize], id));
         let mut expected: Vec<u64> =
             all.filter(|&p| probes.binary_search(&posting(p, 0)).is_ok()).collect();
-        let mut found = found.into_inner().unwrap();
         found.sort_unstable();
         expected.sort_unstable();
         assert_eq!(found, expected, "after {n}");

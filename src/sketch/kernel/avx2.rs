@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{self, Eight, Lanes, MULTIPLIER};
+use super::lookup::{Bucket, Filter, Steps};
 use super::packing::{self, Chunk};
 use super::{Packed, Sieve, WordTable};
 
@@ -10,9 +11,16 @@ pub(super) fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
 }
 
-/// Made only inside [`mark`], which runs only on a CPU with AVX2.
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+/// Made only inside functions that run only on a CPU with AVX2.
 #[derive(Clone, Copy)]
 struct Avx2(());
 
@@ -168,11 +176,96 @@ fn encode(letters: &[u8; 32]) -> Chunk {
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn look_up(table: &WordTable, words: &[u64], wanted: &[u64], found: &mut [u32]) {
-    table.look_up(words, wanted, found, |bucket, mask, tag| {
-        // SAFETY: `bucket` holds the 32 bytes that are read, and the load needs no alignment.
-        let entries = unsafe { _mm256_loadu_si256(bucket.0.as_ptr().cast()) };
-        let tags = _mm256_and_si256(entries, _mm256_set1_epi32(mask as i32));
-        let equal = _mm256_cmpeq_epi32(tags, _mm256_set1_epi32(tag as i32));
-        (_mm256_movemask_ps(_mm256_castsi256_ps(equal)) | 0x80).trailing_zeros() as usize
+    table.look_up(Avx2(()), words, wanted, found);
+}
+
+impl Steps for Avx2 {
+    #[inline(always)]
+    fn filter(self, filter: &Filter, words: &[u64; 8]) -> u8 {
+        let (bits, shift) = filter.parts();
+        assert!(bits.len() as u64 >= 1 << (32 - shift) >> 5 && shift <= 27);
+        // SAFETY: `self` proves AVX2. The two loads read the eight words, and need no alignment. A
+        // hash has 32 − `shift` bits, so by the line above the gather stays inside `bits`.
+        unsafe {
+            let [a, b] = [0, 4].map(|i| _mm256_loadu_ps(words[i..].as_ptr().cast()));
+            let lows = _mm256_castps_si256(_mm256_shuffle_ps::<0b1000_1000>(a, b));
+            let lows = _mm256_permute4x64_epi64::<0b1101_1000>(lows);
+            let hashes = _mm256_mullo_epi32(lows, _mm256_set1_epi32(Filter::MULTIPLIER as i32));
+            let hashes = _mm256_srlv_epi32(hashes, _mm256_set1_epi32(shift as i32));
+            let found =
+                _mm256_i32gather_epi32::<4>(bits.as_ptr().cast(), _mm256_srli_epi32::<5>(hashes));
+            let found = _mm256_sllv_epi32(found, _mm256_and_si256(hashes, _mm256_set1_epi32(31)));
+            _mm256_movemask_ps(_mm256_castsi256_ps(found)) as u8
+        }
+    }
+
+    /// XOR with the tag leaves a matching entry as its bare place, and so the least of its bucket.
+    /// The eight minima are taken together, in a tree that halves each bucket at each level.
+    #[inline(always)]
+    fn least_places(self, buckets: [&Bucket; 8], tags: &[u32; 8], tag_bits: u32) -> [u32; 8] {
+        // SAFETY: `self` proves AVX2. Each load reads one bucket of 32 bytes, and the store fills
+        // `places`; neither needs alignment.
+        unsafe {
+            let place_bits = _mm256_set1_epi32(!tag_bits as i32);
+            let kept = _mm256_setr_epi32(-1, -1, -1, -1, -1, -1, -1, !tag_bits as i32);
+            let mut lanes = [_mm256_setzero_si256(); 8];
+            for ((lanes, bucket), &tag) in lanes.iter_mut().zip(buckets).zip(tags) {
+                let entries = _mm256_loadu_si256(bucket.0.as_ptr().cast());
+                *lanes = _mm256_and_si256(
+                    _mm256_xor_si256(entries, _mm256_set1_epi32(tag as i32)),
+                    kept,
+                );
+            }
+            for i in 0..4 {
+                let (a, b) = (lanes[2 * i], lanes[2 * i + 1]);
+                lanes[i] =
+                    _mm256_min_epu32(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+            }
+            for i in 0..2 {
+                let (a, b) = (lanes[2 * i], lanes[2 * i + 1]);
+                lanes[i] =
+                    _mm256_min_epu32(_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b));
+            }
+            let least = _mm256_min_epu32(
+                _mm256_permute2x128_si256::<0x20>(lanes[0], lanes[1]),
+                _mm256_permute2x128_si256::<0x31>(lanes[0], lanes[1]),
+            );
+            let mut places = [0; 8];
+            let free = _mm256_cmpeq_epi32(least, place_bits);
+            _mm256_storeu_si256(places.as_mut_ptr().cast(), _mm256_or_si256(least, free));
+            places
+        }
+    }
+}
+
+/// Unpacks whole groups of eight values for as long as the loads stay inside `bytes`, and gives the
+/// number of values. `width` is at most 56, so any two values lie within 16 bytes.
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn unpack(bytes: &[u8], width: usize, values: &mut [u64]) -> usize {
+    let starts = [0, 2, 4, 6].map(|value| value * width / 8 % 64);
+    // For each half of a group: the bytes that each lane takes from its load, and its shift.
+    let layouts = [0, 4].map(|first| {
+        let bit = |lane: usize| ((first + lane) * width - 8 * starts[(first + lane) / 2]) as i64;
+        let pick = |lane| 0x0706_0504_0302_0100 + bit(lane) / 8 * 0x0101_0101_0101_0101;
+        let picks = _mm256_setr_epi64x(pick(0), pick(1), pick(2), pick(3));
+        (picks, _mm256_setr_epi64x(bit(0) % 8, bit(1) % 8, bit(2) % 8, bit(3) % 8))
     });
+    let mask = _mm256_set1_epi64x((1 << width) - 1);
+    let mut done = 0;
+    for (group, values) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let Some(bytes) = bytes.get(group * width..).and_then(<[u8]>::first_chunk::<80>) else {
+            break;
+        };
+        for (half, (picks, shifts)) in layouts.into_iter().enumerate() {
+            let [low, high] = [0, 1].map(|i| bytes[starts[2 * half + i]..][..16].as_ptr());
+            // SAFETY: each pointer is to the 16 bytes that are read, and the loads need no alignment.
+            let both = unsafe { _mm256_loadu2_m128i(high.cast(), low.cast()) };
+            let four =
+                _mm256_and_si256(_mm256_srlv_epi64(_mm256_shuffle_epi8(both, picks), shifts), mask);
+            // SAFETY: the slice holds the four values that are written, with no need for alignment.
+            unsafe { _mm256_storeu_si256(values[4 * half..][..4].as_mut_ptr().cast(), four) };
+        }
+        done += 8;
+    }
+    done
 }

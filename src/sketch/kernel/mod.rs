@@ -1,7 +1,7 @@
 //! The vector kernels, and the choice among them at run time. All `unsafe` code is here.
 //!
-//! Three loops have a version for each path: packing letters, marking the k-mers whose hash may be
-//! under the threshold, and looking words up in a table.
+//! Four loops have a version for each path: packing letters, marking the k-mers whose hash may be
+//! under the threshold, unpacking stored lists, and looking words up in a table.
 
 #![allow(unsafe_code)]
 
@@ -74,6 +74,18 @@ impl Kernel {
         }
     }
 
+    /// Runs plain code as compiled for this path, which gives it the CPU's bit counts and wider
+    /// vectors. That reaches only as far as `work` and what it calls are inlined.
+    #[inline]
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            Path::Portable => work(),
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 => unsafe { avx2::run(work) },
+        }
+    }
+
     /// Appends the leading bases of `letters` to `packed`, and returns how many there were.
     pub(crate) fn pack(self, letters: &[u8], packed: &mut Packed) -> usize {
         match self.0 {
@@ -98,6 +110,18 @@ impl Kernel {
         }
     }
 
+    /// Unpacks some leading values of a fixed bit width, and gives how many. The caller does the rest.
+    pub(crate) fn unpack(self, bytes: &[u8], width: usize, values: &mut [u64]) -> usize {
+        match self.0 {
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 if width <= 56 => unsafe {
+                avx2::unpack(bytes, width, values)
+            },
+            _ => portable::unpack(bytes, width, values),
+        }
+    }
+
     /// For each of `wanted`, its first place in the `words` that filled `table`, or [`ABSENT`].
     pub(crate) fn look_up(
         self,
@@ -107,7 +131,7 @@ impl Kernel {
         found: &mut [u32],
     ) {
         match self.0 {
-            Path::Portable => table.look_up(words, wanted, found, portable::first_match),
+            Path::Portable => table.look_up(portable::Scalar, words, wanted, found),
             // SAFETY: both paths are made only after the check for AVX2.
             #[cfg(target_arch = "x86_64")]
             Path::Avx2 | Path::Avx512 => unsafe { avx2::look_up(table, words, wanted, found) },

@@ -2,7 +2,7 @@
 
 use super::Sieve;
 use super::lanes::{self, Eight, Lanes, MULTIPLIER};
-use super::lookup::Bucket;
+use super::lookup::{ABSENT, Bucket, Filter, Steps};
 use super::packing::{Chunk, is_base};
 
 #[derive(Clone, Copy)]
@@ -80,10 +80,37 @@ pub(super) fn encode(letters: &[u8; 32]) -> Chunk {
     Chunk { codes, bases }
 }
 
-#[inline(always)]
-pub(super) fn first_match(bucket: &Bucket, mask: u32, tag: u32) -> usize {
-    let slots = bucket.0.iter().zip(0u32..);
-    slots
-        .fold(0x80, |bits, (&entry, slot)| bits | u32::from(entry & mask == tag) << slot)
-        .trailing_zeros() as usize
+impl Steps for Scalar {
+    #[inline(always)]
+    fn filter(self, filter: &Filter, words: &[u64; 8]) -> u8 {
+        words.iter().zip(0..).fold(0, |bits, (&word, i)| bits | u8::from(filter.passes(word)) << i)
+    }
+
+    #[inline(always)]
+    fn least_places(self, buckets: [&Bucket; 8], tags: &[u32; 8], tag_bits: u32) -> [u32; 8] {
+        std::array::from_fn(|i| {
+            let [entries @ .., last] = buckets[i].0;
+            let least =
+                entries.iter().fold(last & !tag_bits, |least, entry| least.min(entry ^ tags[i]));
+            if least == !tag_bits { ABSENT } else { least }
+        })
+    }
+}
+
+/// Eight values take a whole number of bytes, so every eight lie alike, and one bounds check does for
+/// them all.
+pub(super) fn unpack(bytes: &[u8], width: usize, values: &mut [u64]) -> usize {
+    let mask = !u64::MAX.unbounded_shl(width as u32);
+    let mut done = 0;
+    for (group, values) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let Some(bytes) = bytes.get(group * width..).and_then(<[u8]>::first_chunk::<72>) else {
+            break;
+        };
+        for (value, bit) in values.iter_mut().zip((0..8).map(|i| i * width)) {
+            let word = bytes[bit / 8 % 64..].first_chunk().copied().unwrap_or_default();
+            *value = u64::from_le_bytes(word) >> (bit % 8) & mask;
+        }
+        done += 8;
+    }
+    done
 }

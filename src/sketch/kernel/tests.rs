@@ -81,9 +81,11 @@ fn marks_miss_no_hash_under_the_threshold_and_add_few() {
 fn lookups_agree_with_a_hash_map() {
     let mut rng = rng(3);
     let mut table = WordTable::default();
-    for size in [0, 1, 6, 7, 8, 100, 5_000, 60_000] {
+    // With a wide choice of words few are shared, and the filter is used.
+    let sizes = [0, 1, 6, 7, 8, 100, 4095, 5_000, 60_000];
+    for (size, choice) in sizes.into_iter().flat_map(|size| [(size, 1), (size, 3), (size, 20)]) {
         let mut draw = || -> Vec<u64> {
-            (0..size).map(|_| kmer::hash(rng.random_range(0..2 * size), 0) >> 26).collect()
+            (0..size).map(|_| kmer::hash(rng.random_range(0..choice * size), 0) >> 26).collect()
         };
         let (words, mut wanted) = (draw(), draw());
         wanted.push(0);

@@ -11,6 +11,7 @@ use crate::Result;
 use crate::sketch::archive::{self, CHECKSUM, held_archive};
 use crate::sketch::bits::{self, Unpacker};
 use crate::sketch::piece::PAGE;
+use crate::store::IdWord;
 
 /// The bits of a page that are left for the two lists.
 const ROOM: u64 =
@@ -107,10 +108,10 @@ impl ArchivedBlock {
         self.from.into()
     }
 
-    /// All postings, faster than a cursor gives them.
+    /// All postings.
     pub fn decode(&self, postings: &mut Vec<u64>) {
         postings.resize(self.count.to_native() as usize, 0);
-        Unpacker::new(&self.lows, self.low_width).fill(postings, |low| low);
+        Unpacker::new(&self.lows, self.low_width).fill(0, postings);
         let mut slots = postings.iter_mut().zip(0..);
         for (bits, first) in self.highs.iter().zip((0u64..).step_by(64)) {
             let mut bits = bits.to_native();
@@ -130,75 +131,81 @@ impl ArchivedBlock {
             | (u64::from(self.first_id.to_native()) + (value & ((1 << self.id_width) - 1)))
     }
 
-    pub fn cursor(&self) -> Cursor<'_> {
-        let bits = self.highs.first().map_or(0, |word| word.to_native());
-        Cursor {
-            block: self,
-            lows: Unpacker::new(&self.lows, self.low_width),
-            index: 0,
-            word: 0,
-            bits,
+    /// The place before the first posting.
+    pub fn start(&self) -> Cursor {
+        Cursor { index: 0, word: 0, bits: self.highs.first().map_or(0, |word| word.to_native()) }
+    }
+
+    /// Calls `each` with the genomes that have a key, and moves the cursor past them. Keys must be
+    /// asked for in rising order.
+    #[inline(always)]
+    pub fn find(&self, cursor: &mut Cursor, key: u64, mut each: impl FnMut(IdWord)) {
+        let Some(key) = key.checked_sub(self.first_key.into()) else { return };
+        let (highs, lows) = (self.highs.as_slice(), Unpacker::new(&self.lows, self.low_width));
+        let (least, first_id) = (key << self.id_width, self.first_id.to_native());
+        let (high, most) = (least >> self.low_width, least | ((1 << self.id_width) - 1));
+        let mut at = *cursor;
+        // The zeros up to the end of a word bound the high parts in it, so most words are skipped.
+        while let Some(next) = highs.get(at.word + 1) {
+            let passed = at.index + at.bits.count_ones() as usize;
+            if (64 * (at.word + 1)).saturating_sub(passed) as u64 >= high {
+                break;
+            }
+            at = Cursor { index: passed, word: at.word + 1, bits: next.to_native() };
         }
+        while at.bits != 0 && at.high() < high {
+            at.advance();
+        }
+        let mut found = IdWord { word: 0, bits: 0 };
+        loop {
+            if at.bits == 0 {
+                let Some(next) = highs.get(at.word + 1) else { break };
+                (at.word, at.bits) = (at.word + 1, next.to_native());
+                continue;
+            }
+            let value = at.high() << self.low_width | lows.get(at.index);
+            if value > most {
+                break;
+            }
+            at.advance();
+            if let Some(offset) = value.checked_sub(least) {
+                let id = first_id.wrapping_add(offset as Id);
+                if id / 64 != found.word {
+                    if found.bits != 0 {
+                        each(found);
+                    }
+                    found = IdWord { word: id / 64, bits: 0 };
+                }
+                found.bits |= 1 << (id % 64);
+            }
+        }
+        if found.bits != 0 {
+            each(found);
+        }
+        *cursor = at;
     }
 }
 
-/// Goes through the postings of a block in order.
+/// A place among the postings of a block.
 #[derive(Clone, Copy)]
-pub(crate) struct Cursor<'a> {
-    block: &'a ArchivedBlock,
-    lows: Unpacker<'a>,
+pub(crate) struct Cursor {
     index: usize,
     /// The word of `highs` in hand, and its bits that are not yet passed.
     word: usize,
     bits: u64,
 }
 
-impl Cursor<'_> {
-    /// Calls `each` with the ids that have the key of `wanted`. Keys must be asked for in order.
-    #[inline]
-    pub fn find(&mut self, wanted: u64, mut each: impl FnMut(Id)) {
-        let (block, key) = (self.block, key_of(wanted));
-        let high = key.saturating_sub(block.first_key.into()) << block.id_width >> block.low_width;
-        // The zeros up to the end of a word bound the high parts in it, so most words are skipped.
-        loop {
-            let passed = self.index + self.bits.count_ones() as usize;
-            let zeros = (64 * (self.word + 1)).saturating_sub(passed) as u64;
-            let Some(next) = block.highs.get(self.word + 1).filter(|_| zeros < high) else { break };
-            (self.index, self.word, self.bits) = (passed, self.word + 1, next.to_native());
-        }
-        while self.bits != 0 && (self.high() as u64) < high {
-            self.bits &= self.bits - 1;
-            self.index += 1;
-        }
-        let mut ahead = *self;
-        while let Some(posting) = ahead.next().filter(|&posting| key_of(posting) <= key) {
-            *self = ahead;
-            if key_of(posting) == key {
-                each(id_of(posting));
-            }
-        }
+impl Cursor {
+    /// The high part of the next posting, which must be in this word.
+    #[inline(always)]
+    fn high(self) -> u64 {
+        (64 * self.word + self.bits.trailing_zeros() as usize).wrapping_sub(self.index) as u64
     }
 
-    #[inline]
-    fn high(&self) -> usize {
-        (64 * self.word + self.bits.trailing_zeros() as usize).wrapping_sub(self.index)
-    }
-}
-
-impl Iterator for Cursor<'_> {
-    type Item = u64;
-
-    #[inline]
-    fn next(&mut self) -> Option<u64> {
-        let block = self.block;
-        while self.bits == 0 {
-            self.bits = block.highs.get(self.word + 1)?.to_native();
-            self.word += 1;
-        }
-        let value = (self.high() as u64) << block.low_width | self.lows.get(self.index);
+    #[inline(always)]
+    fn advance(&mut self) {
         self.bits &= self.bits - 1;
         self.index += 1;
-        Some(block.posting(value))
     }
 }
 
@@ -230,14 +237,13 @@ mod tests {
             let postings = &postings[..coding.fitting(&postings)];
             let block = HeldBlock::hold(Box::new(coding.encode(0, postings).unwrap())).unwrap();
             assert!(block.bytes().len() + CHECKSUM + 32 <= PAGE);
-            assert!(block.cursor().eq(postings.iter().copied()));
             let mut decoded = Vec::new();
             block.decode(&mut decoded);
             assert_eq!(decoded, postings);
-            let mut cursor = block.cursor();
+            let mut cursor = block.start();
             for wanted in wanted {
                 let mut found = Vec::new();
-                cursor.find(wanted, |id| found.push(id));
+                block.find(&mut cursor, key_of(wanted), |word| found.extend(word.ids()));
                 let expected = postings.iter().filter(|&&p| key_of(p) == key_of(wanted));
                 assert!(expected.map(|&p| id_of(p)).eq(found));
             }

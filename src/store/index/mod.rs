@@ -7,7 +7,10 @@
 
 mod block;
 pub(super) mod merge;
+mod probe;
 pub(super) mod segment;
+
+pub(crate) use probe::{Holders, Probes};
 
 use super::Id;
 use crate::Genome;
@@ -18,11 +21,11 @@ pub(super) const IDS: usize = 1 << ID_BITS;
 const ID_MASK: u64 = IDS as u64 - 1;
 
 /// A hash with a number in its low bits: the id of a genome, or of whatever asks for the hash.
-pub(crate) fn posting(hash: u64, id: Id) -> u64 {
+pub(super) fn posting(hash: u64, id: Id) -> u64 {
     hash & !ID_MASK | u64::from(id)
 }
 
-pub(crate) fn id_of(posting: u64) -> Id {
+pub(super) fn id_of(posting: u64) -> Id {
     (posting & ID_MASK) as Id
 }
 

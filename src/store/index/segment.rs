@@ -1,12 +1,13 @@
 //! Writes and reads the blocks of one segment.
 
 use rayon::prelude::*;
-use redb::{ReadOnlyTable, Table};
+use redb::{OwnedRange, ReadOnlyTable, Table};
 
-use super::block::{Coding, HeldBlock};
-use super::{ID_MASK, Id, key_of};
+use super::block::{Coding, Cursor, HeldBlock};
+use super::{ID_BITS, ID_MASK, key_of};
 use crate::store::manifest::Segment;
 use crate::store::tables::{Slot, Stored, Value};
+use crate::store::{IdSet, IdWord};
 use crate::{Error, Result};
 
 pub(in crate::store) type Blocks = ReadOnlyTable<u128, Value>;
@@ -42,25 +43,12 @@ impl Segment {
         Ok(())
     }
 
-    /// The first block whose last posting is at least `posting`, and that last posting. A block
-    /// says where its range starts, so a block that damage has hidden is noticed.
-    pub fn block_at(&self, table: &Blocks, posting: u64) -> Result<(HeldBlock, u64)> {
-        let mut range = table.range_owned(self.key(posting)..=self.key(u64::MAX)).stored()?;
-        let (key, value) = range.next().ok_or_else(|| Slot::Block(0).missing())?.stored()?;
-        let key = key.value();
-        let block = HeldBlock::hold(Slot::Block(key).hold(Some(value))?)?;
-        if block.from() > posting || !(self.key(posting)..=self.key(self.last)).contains(&key) {
-            return Err(Error::damaged("a block of the index is out of place"));
-        }
-        Ok((block, key as u64))
-    }
-
     /// Gives `each` the postings from the floor up to `end`, a block at a time.
     pub fn read(&self, table: &Blocks, end: u64, mut each: impl FnMut(&[u64])) -> Result<()> {
-        let mut postings = Vec::new();
+        let (mut postings, mut pages) = (Vec::new(), Pages::new(self, table));
         let mut next = Some(self.floor).filter(|_| self.postings > 0);
         while let Some(from) = next.filter(|&from| from <= end.min(self.last)) {
-            let (block, last) = self.block_at(table, from)?;
+            let (block, last) = pages.block_at(from)?;
             block.decode(&mut postings);
             each(
                 &postings[postings.partition_point(|&p| p < from)
@@ -70,41 +58,90 @@ impl Segment {
         }
         Ok(())
     }
+}
 
-    /// For each run of the sorted `probes` that shares a key, calls `each` with that run and with
-    /// ids of genomes that have the key. One key may get several calls.
-    pub fn look_up(
-        &self,
-        table: &Blocks,
-        probes: &[u64],
-        each: &mut impl FnMut(&[u64], &[Id]),
-    ) -> Result<()> {
-        let mut ids = Vec::new();
-        let mut probes = &probes[probes.partition_point(|&probe| probe < self.floor)..];
-        let mut next = Some(self.floor).filter(|_| self.postings > 0);
-        while let (Some(floor), Some(&first)) = (next, probes.first()) {
-            let from = floor.max(first & !ID_MASK);
-            if from > self.last {
-                break;
+/// Reads blocks of one segment, in rising order.
+struct Pages<'a> {
+    segment: &'a Segment,
+    table: &'a Blocks,
+    /// The blocks after the last one read, and the posting up to which the first of them should reach.
+    rest: Option<(OwnedRange<u128, Value>, u64)>,
+}
+
+impl<'a> Pages<'a> {
+    fn new(segment: &'a Segment, table: &'a Blocks) -> Self {
+        Self { segment, table, rest: None }
+    }
+
+    /// The first block whose last posting is at least `posting`, and that last posting. A block
+    /// says where its range starts, so a block that damage has hidden is noticed.
+    fn block_at(&mut self, posting: u64) -> Result<(HeldBlock, u64)> {
+        let (wanted, end) = (self.segment.key(posting), self.segment.key(self.segment.last));
+        let next = |rest: &mut OwnedRange<u128, Value>| {
+            let (key, value) = rest.next().ok_or_else(|| Slot::Block(0).missing())?.stored()?;
+            Ok::<_, Error>((key.value(), value))
+        };
+        // Hashes are spread evenly, so blocks span about the same range. Where the next one should
+        // do, stepping to it saves a search from the root.
+        let mut near = self.rest.take().filter(|rest| posting <= rest.1).map(|rest| rest.0);
+        let stepped = near.as_mut().map(next).transpose()?.filter(|block| block.0 >= wanted);
+        let (rest, (key, value)) = match near.zip(stepped) {
+            Some(found) => found,
+            None => {
+                let mut rest = self.table.range_owned(wanted..).stored()?;
+                let block = next(&mut rest)?;
+                (rest, block)
             }
-            let (block, last) = self.block_at(table, from)?;
-            let mut cursor = block.cursor();
-            for run in probes.chunk_by(|a, b| key_of(*a) == key_of(*b)) {
-                if key_of(run[0]) <= key_of(last) {
-                    ids.clear();
-                    cursor.find(run[0], |id| ids.push(id));
-                    if !ids.is_empty() {
-                        each(run, &ids);
-                    }
-                }
-                // The block's last key may go on in the next block.
-                if key_of(run[0]) >= key_of(last) {
-                    break;
-                }
-                probes = &probes[run.len()..];
-            }
-            next = last.checked_add(1);
+        };
+        let block = HeldBlock::hold(Slot::Block(key).hold(Some(value))?)?;
+        if block.from() > posting || !(wanted..=end).contains(&key) {
+            return Err(Error::damaged("a block of the index is out of place"));
         }
-        Ok(())
+        let last = key as u64;
+        self.rest = Some((rest, last.saturating_add(last - block.from()).saturating_add(1)));
+        Ok((block, last))
+    }
+}
+
+/// Finds keys in one segment. They must be asked for in rising order.
+pub(super) struct Reader<'a> {
+    pages: Pages<'a>,
+    /// The block in hand, its last posting, and how far it has been read.
+    open: Option<(HeldBlock, u64, Cursor)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(segment: &'a Segment, table: &'a Blocks) -> Self {
+        Self { pages: Pages::new(segment, table), open: None }
+    }
+
+    /// Adds to `found` the genomes of `among` that have the key.
+    #[inline(always)]
+    pub fn find(&mut self, key: u64, among: &IdSet, found: &mut Vec<IdWord>) -> Result<()> {
+        let (segment, mut from) = (self.pages.segment, key << ID_BITS);
+        if segment.postings == 0 || !(segment.floor..=segment.last).contains(&from) {
+            return Ok(());
+        }
+        loop {
+            let (block, last, cursor) = match &mut self.open {
+                Some(open) if from <= open.1 => open,
+                closed => {
+                    let (block, last) = self.pages.block_at(from)?;
+                    let cursor = block.start();
+                    closed.insert((block, last, cursor))
+                }
+            };
+            block.find(cursor, key, |IdWord { word, bits }| {
+                let bits = bits & among.word(word);
+                if bits != 0 {
+                    found.push(IdWord { word, bits });
+                }
+            });
+            // The block's last key may go on in the next block.
+            if key < key_of(*last) || *last == segment.last || *last & ID_MASK == ID_MASK {
+                return Ok(());
+            }
+            from = *last + 1;
+        }
     }
 }

@@ -1,0 +1,192 @@
+//! Compares rows with their candidates, on all threads.
+//!
+//! A comparison needs the row's sketch in a hash table, and the partner's unpacked. The table serves
+//! all partners of its row. A partner that several rows have is read and unpacked once for them all:
+//! such partners are dealt into tiles of a bounded size, and the tiles are worked one by one.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use super::screen::Candidate;
+use super::{Hit, RowGenome, Search};
+use crate::estimate::is_natural_target;
+use crate::sketch::samples::Samples;
+use crate::store::Id;
+use crate::{Comparer, Database, Genome, Result};
+
+/// The samples in one tile, which take about 35 MB: fifty bacteria.
+const TILE_SAMPLES: f64 = if cfg!(test) { 2e4 } else { 1.5e6 };
+/// The most pairs in one task. Each task may have to load its row's genome and fill a table.
+const TASK_PAIRS: usize = 128;
+/// The tasks for each thread, where pairs are few. More would share out better, and fill more tables.
+const TASKS_PER_THREAD: usize = 8;
+
+/// Which genome of a pair is the target t.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    /// The genome of the row.
+    Row,
+    /// The one that does not depend on their order.
+    Natural,
+}
+
+/// A row's number, and the candidates to compare it with.
+pub(super) type Listed<'a> = (usize, &'a [Candidate]);
+
+pub(super) struct Comparers<'a> {
+    search: &'a Search,
+    database: &'a Database,
+    direction: Direction,
+    /// One for each thread, so that buffers and tables are reused.
+    comparers: Vec<Mutex<Comparer>>,
+    /// The buffers of earlier tiles.
+    spare: Mutex<Vec<Samples>>,
+    compared: AtomicUsize,
+    loaded: AtomicUsize,
+}
+
+/// The partners that are unpacked together, and the pairs that are compared meanwhile.
+#[derive(Default)]
+struct Tile {
+    partners: Vec<Id>,
+    samples: f64,
+    /// In the order of their rows.
+    pairs: Vec<Job>,
+}
+
+#[derive(Clone, Copy)]
+struct Job {
+    /// The row's place in the list.
+    slot: usize,
+    id: Id,
+    /// The partner's place in the tile, if it has one.
+    unpacked: Option<u32>,
+}
+
+impl<'a> Comparers<'a> {
+    pub fn new(search: &'a Search, database: &'a Database, direction: Direction) -> Self {
+        let comparer = |_| Mutex::new(search.comparer.clone());
+        Self {
+            search,
+            database,
+            direction,
+            comparers: (0..=rayon::current_num_threads()).map(comparer).collect(),
+            spare: Mutex::default(),
+            compared: AtomicUsize::new(0),
+            loaded: AtomicUsize::new(0),
+        }
+    }
+
+    /// The pairs that were compared so far, and the partners that were read for them.
+    #[cfg(test)]
+    pub fn work(&self) -> (usize, usize) {
+        (self.compared.load(Relaxed), self.loaded.load(Relaxed))
+    }
+
+    /// The kept hits of each row, by rising id.
+    pub fn compare(
+        &self,
+        rows: &[Listed<'_>],
+        genome: RowGenome<'_>,
+    ) -> Result<Vec<Vec<(Id, Hit)>>> {
+        let mut hits = vec![Vec::new(); rows.len()];
+        for mut tile in self.tiles(rows) {
+            // A row is thinned to each partner's rate, so partners of one rate follow each other.
+            let scaled = self.database.parameters().scaled;
+            let rate = |job: &Job| self.database.roster()[job.id as usize].scaled(scaled);
+            tile.pairs.sort_by_cached_key(|job| (job.slot, rate(job)));
+            let unpacked: Vec<_> = tile.partners.par_iter().map(|&id| self.unpack(id)).collect();
+            let unpacked: Vec<_> = unpacked.into_iter().collect::<Result<_>>()?;
+
+            let tasks = TASKS_PER_THREAD * rayon::current_num_threads();
+            let size = (tile.pairs.len() / tasks).clamp(1, TASK_PAIRS);
+            let of_rows = tile.pairs.chunk_by(|a, b| a.slot == b.slot);
+            let tasks: Vec<&[Job]> = of_rows.flat_map(|jobs| jobs.chunks(size)).collect();
+            let run = |jobs: &&[Job]| self.run(&genome(rows[jobs[0].slot].0)?, jobs, &unpacked);
+            let done: Vec<_> = tasks.par_iter().with_max_len(1).map(run).collect();
+            for (jobs, done) in tasks.iter().zip(done) {
+                hits[jobs[0].slot].extend(done?);
+            }
+            locked(&self.spare).extend(unpacked.into_iter().map(|partner| partner.1));
+        }
+        hits.iter_mut().for_each(|hits| hits.sort_unstable_by_key(|hit| hit.0));
+        Ok(hits)
+    }
+
+    /// Partners join tiles in the order that the rows first need them, which keeps a family together.
+    fn tiles(&self, rows: &[Listed<'_>]) -> Vec<Tile> {
+        let mut uses = HashMap::<Id, usize>::new();
+        rows.iter().flat_map(|row| row.1).for_each(|c| *uses.entry(c.id).or_default() += 1);
+        let (mut tiles, mut places) = (vec![Tile::default()], HashMap::new());
+        for (slot, row) in rows.iter().enumerate() {
+            for &Candidate { id, .. } in row.1 {
+                let class = self.database.roster()[id as usize];
+                let samples = class.kmers().map_or(f64::INFINITY, |kmers| kmers * class.theta());
+                let (tile, unpacked) = *places.entry(id).or_insert_with(|| {
+                    if uses[&id] == 1 || samples > TILE_SAMPLES {
+                        return (tiles.len() - 1, None);
+                    }
+                    if tiles[tiles.len() - 1].samples + samples > TILE_SAMPLES {
+                        tiles.push(Tile::default());
+                    }
+                    let last = tiles.len() - 1;
+                    tiles[last].samples += samples;
+                    tiles[last].partners.push(id);
+                    (last, Some(tiles[last].partners.len() as u32 - 1))
+                });
+                tiles[tile].pairs.push(Job { slot, id, unpacked });
+            }
+        }
+        tiles
+    }
+
+    /// A stored genome whose summary does not keep a page of the database in memory.
+    fn load(&self, id: Id) -> Result<Genome> {
+        self.loaded.fetch_add(1, Relaxed);
+        let genome = self.database.genome_of(id)?;
+        Ok(genome.with_summary(genome.summary().detached()?))
+    }
+
+    fn unpack(&self, id: Id) -> Result<(Genome, Samples)> {
+        let genome = self.load(id)?;
+        let mut samples = locked(&self.spare).pop().unwrap_or_default();
+        samples.load(&genome, genome.scaled());
+        Ok((genome, samples))
+    }
+
+    fn run(
+        &self,
+        row: &Genome,
+        jobs: &[Job],
+        tile: &[(Genome, Samples)],
+    ) -> Result<Vec<(Id, Hit)>> {
+        self.compared.fetch_add(jobs.len(), Relaxed);
+        let thread = rayon::current_thread_index().map_or(0, |thread| thread + 1);
+        let mut comparer = locked(&self.comparers[thread % self.comparers.len()]);
+        let mut hits = Vec::new();
+        for job in jobs {
+            let (other, samples) = match job.unpacked.map(|place| &tile[place as usize]) {
+                Some((genome, samples)) => (genome.clone(), Some(samples)),
+                None => (self.load(job.id)?, None),
+            };
+            let is_target = self.direction == Direction::Row
+                || is_natural_target(row.summary(), other.summary());
+            let mut comparison = comparer.compare_holding(row, &other, samples, is_target)?;
+            if !is_target {
+                comparison.swap_sides();
+            }
+            if self.search.keeps(&comparison) {
+                let reference = Some(other.summary().clone());
+                hits.push((job.id, Hit { query: row.summary().clone(), reference, comparison }));
+            }
+        }
+        Ok(hits)
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

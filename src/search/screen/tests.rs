@@ -1,0 +1,111 @@
+//! The sums from the index, against plain ones from sets of hashes.
+
+use std::collections::HashSet;
+
+use rand::RngExt;
+
+use super::sharing::{Sharing, Stretches};
+use super::*;
+use crate::testing::{database, dna, mutated, repeats, rng};
+use crate::{Genome, Parameters, Scaled, Sketcher};
+
+/// Clones, distant relatives and fragments of one root with repeats. The small ones are sketched
+/// more densely, at many rates.
+fn collection() -> Vec<Genome> {
+    let mut rng = rng(1);
+    let parameters =
+        Parameters { scaled: Scaled::new(20).unwrap(), min_hashes: 500, ..Default::default() };
+    let root = [dna(&mut rng, 9000), repeats(&mut rng, 700, 3), dna(&mut rng, 9000)].concat();
+    let genome = |n: usize| {
+        let rate = [0.001, 0.01, 0.01, 0.08, 0.16][n % 5];
+        let length = if n < 100 { root.len() } else { rng.random_range(600..root.len()) };
+        let sequence = mutated(&mut rng, &root[root.len() - length..], rate);
+        let contigs = sequence.chunks(rng.random_range(500..30_000)).step_by(1 + n % 2);
+        Sketcher::new(parameters).sketch(&format!("g{n:03}"), contigs).unwrap()
+    };
+    (0..150).map(genome).collect()
+}
+
+fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing {
+    let has: HashSet<u64> = Row::new(0, stored).hashes.into_iter().collect();
+    let is_match = |i: usize| has.contains(&row.hashes[i]);
+    let matches: Vec<usize> = (0..row.hashes.len()).filter(|&i| is_match(i)).collect();
+    let mut sharing = rule.nothing_shared(row, id);
+    sharing.distinct = matches.iter().map(|&i| row.hashes[i]).collect::<HashSet<_>>().len() as u32;
+    let stretches = || matches.chunk_by(|a, b| b - a <= sharing.reach as usize);
+    sharing.stretches = [1, 4].map(|least| {
+        let counted = || stretches().filter(|stretch| stretch.len() >= least);
+        Stretches {
+            steps: counted().map(|stretch| stretch.len() as u32 - 1).sum(),
+            span: counted().map(|stretch| (stretch[stretch.len() - 1] - stretch[0]) as u32).sum(),
+        }
+    });
+    for i in (0..row.hashes.len()).filter(|i| row.strips[i / STRIP].trials >> (i % STRIP) & 1 == 1)
+    {
+        if is_match(i - row.flank)
+            && is_match(i + row.flank)
+            && row.hashes[i] <= sharing.scaled.threshold()
+        {
+            sharing.trials += 1;
+            sharing.misses += u32::from(!is_match(i));
+        }
+    }
+    sharing
+}
+
+#[test]
+fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
+    let (genomes, mut rng) = (collection(), rng(2));
+    let (database, _folder) = database(&genomes);
+    let rule = Rule::new(&Search::default(), &database);
+    let mut misses = 0;
+    for genome in genomes.iter().step_by(7) {
+        let mut ledger = Ledger::new(Row::new(0, genome));
+        while !ledger.unasked().is_empty() {
+            let count = (STRIP * rng.random_range(1..6)).min(ledger.unasked().len());
+            let mut probes = Probes::default();
+            probes.extend(&ledger.unasked()[..count]);
+            let holders = database.look_up(probes, &database.ids(), usize::MAX).unwrap().unwrap();
+            ledger.enter(&rule, &holders, 0..count);
+        }
+        let (row, mut sharings) = ledger.close();
+        sharings.sort_by_key(|sharing| sharing.id);
+        let plain =
+            genomes.iter().zip(0..).map(|(stored, id)| plain_sharing(&rule, &row, id, stored));
+        assert_eq!(sharings, plain.filter(|sharing| sharing.distinct > 0).collect::<Vec<_>>());
+        misses += sharings.iter().map(|sharing| sharing.misses).sum::<u32>();
+    }
+    assert!(misses > 1000);
+}
+
+/// Under test an answer has little room, so passes overflow, and end in the middle of rows.
+#[test]
+fn a_row_has_the_same_candidates_in_any_company() {
+    let genomes = collection();
+    let (database, _folder) = database(&genomes);
+    let search = Search::default().min_ani(96.0).unwrap();
+    let screen = Screen::new(&search, &database);
+    let pairs = Pairs {
+        rows: 3..genomes.len(),
+        genome: &|row| Ok(genomes[row].clone()),
+        among: &|_| (10..150).collect(),
+        wanted: &|row, id| (row + id as usize).is_multiple_of(3),
+    };
+    let (mut next, mut passed) = (3, 0);
+    let check = |number, candidates: Vec<Candidate>| {
+        assert_eq!(number, std::mem::replace(&mut next, number + 1));
+        let row = Row::new(number, &genomes[number]);
+        let judge = screen.rule.for_row(&row);
+        let plain = (10..150)
+            .filter(|&id| (pairs.wanted)(number, id))
+            .map(|id| plain_sharing(&screen.rule, &row, id, &genomes[id as usize]))
+            .filter(|sharing| sharing.distinct > 0)
+            .filter_map(|sharing| judge.candidate(&sharing).unwrap());
+        assert_eq!(candidates, plain.collect::<Vec<_>>());
+        passed += candidates.len();
+        Ok(())
+    };
+    screen.run(&pairs, check).unwrap();
+    assert_eq!(next, genomes.len());
+    assert!((1000..5500).contains(&passed), "{passed}");
+}

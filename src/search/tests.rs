@@ -1,0 +1,265 @@
+//! Each shortcut gives the answer of comparing every pair, and does save the work.
+
+use std::num::NonZeroUsize;
+
+use rand::RngExt;
+
+use super::compare::Direction;
+use super::pairs::Engine;
+use super::*;
+use crate::report::Clustering;
+use crate::testing::{Rng, database, dna, mutated, repeats, rng};
+use crate::{Database, Flag, Parameters, Scaled, Sketcher};
+
+fn sketch(name: impl ToString, records: &[&[u8]]) -> Genome {
+    Sketcher::default().sketch(&name.to_string(), records).unwrap()
+}
+
+/// A sketch of a short sequence, with as many samples as a far longer one has by default.
+fn small(name: impl ToString, scaled: u32, records: &[&[u8]]) -> Genome {
+    let parameters =
+        Parameters { scaled: Scaled::new(scaled).unwrap(), min_hashes: 0, ..Default::default() };
+    Sketcher::new(parameters).sketch(&name.to_string(), records).unwrap()
+}
+
+type Rows = Vec<(String, String, Comparison)>;
+
+/// The hits of some queries, and the pairs compared and the partners read to find them.
+fn query(search: &Search, database: &Database, queries: &[Genome]) -> (Rows, (usize, usize)) {
+    let (engine, mut rows) = (Engine::new(search, database, Direction::Row, false), Vec::new());
+    let mut note = |hit: Hit| {
+        let name = |genome: &Summary| genome.name().to_owned();
+        rows.extend(hit.reference.map(|genome| (name(&hit.query), name(&genome), hit.comparison)));
+        Ok(())
+    };
+    engine.query(queries, &mut note, &|| ()).unwrap();
+    (rows, engine.comparers.work())
+}
+
+/// Checks that the screen keeps the hits that it promises to. Returns those, and the pairs compared.
+fn screened(search: Search, database: &Database, queries: &[Genome]) -> (Rows, usize) {
+    let (found, (compared, _)) = query(&search, database, queries);
+    let (mut all, _) = query(&search.exhaustive(true), database, queries);
+    assert!(found.iter().all(|row| all.contains(row)));
+    all.retain(|row| !row.2.flags.contains(Flag::LowAf) || row.2.ani >= Some(95.0));
+    let lost: Vec<_> = all.iter().filter(|row| !found.contains(row)).collect();
+    assert!(lost.is_empty(), "{lost:?}");
+    (all, compared)
+}
+
+fn at(min_ani: f64) -> Search {
+    Search::default().min_ani(min_ani).unwrap()
+}
+
+/// A copy with a few bases taken out about every `every` bases.
+fn with_deletions(rng: &mut Rng, sequence: &[u8], every: usize) -> Vec<u8> {
+    sequence
+        .chunks(every)
+        .flat_map(|part| &part[rng.random_range(1..4).min(part.len())..])
+        .copied()
+        .collect()
+}
+
+#[test]
+fn unrelated_genomes_are_not_compared_for_their_core_genes_but_a_shared_element_is_found() {
+    let mut rng = rng(1);
+    let (core, element) = (dna(&mut rng, 12_000), dna(&mut rng, 2500));
+    let genome = |n: usize| {
+        // Any two have a dozen matches in their core genes, at 88 %.
+        let [own, core] = [dna(&mut rng, 1_500_000), mutated(&mut rng, &core, 0.06)];
+        let element = mutated(&mut rng, &element, 0.015);
+        if n.is_multiple_of(4) {
+            sketch(n, &[&[own, element].concat()])
+        } else {
+            sketch(n, &[&own, &core])
+        }
+    };
+    let genomes: Vec<Genome> = (0..24).map(genome).collect();
+    let (database, _folder) = database(&genomes);
+    for min_ani in [80.0, 95.0] {
+        let (hits, compared) = screened(at(min_ani), &database, &genomes);
+        assert!(hits.len() >= 24 + 20, "{}", hits.len());
+        assert!(compared <= 24 + 30 + 12, "{compared}");
+    }
+}
+
+#[test]
+fn a_plasmid_finds_its_host_and_a_host_its_plasmid() {
+    let mut rng = rng(2);
+    let (mut genomes, mut host) = (Vec::new(), dna(&mut rng, 1_000_000));
+    for (n, length) in [1500, 4000, 20_000, 60_000, 200_000].into_iter().enumerate() {
+        let plasmid = dna(&mut rng, length);
+        host.extend(mutated(&mut rng, &plasmid, 0.01));
+        genomes.push(sketch(format!("plasmid {n}"), &[&plasmid]));
+        // Only a tenth of this one is in the host.
+        genomes.push(sketch(format!("mosaic {n}"), &[&plasmid, &dna(&mut rng, 9 * length)]));
+    }
+    genomes.push(sketch("host", &[&host]));
+    let (database, _folder) = database(&genomes);
+    for min_ani in [80.0, 97.0] {
+        let (hits, _) = screened(at(min_ani), &database, &genomes);
+        let has = |a: &str, b: &str| hits.iter().any(|row| row.0 == a && row.1 == b);
+        assert!((0..5).map(|n| format!("plasmid {n}")).all(|p| has(&p, "host") && has("host", &p)));
+        assert!(has("mosaic 1", "host") && has("host", "mosaic 1"));
+    }
+}
+
+#[test]
+fn pairs_at_the_very_limit_pass_with_indels_in_drafts_and_in_repeats() {
+    let mut rng = rng(3);
+    let (root, unit) = (dna(&mut rng, 1_200_000), dna(&mut rng, 4000));
+    let foreign = dna(&mut rng, 1_000_000);
+    let queries = [sketch("root", &[&root, &unit])];
+    for min_ani in [76.0, 80.0, 90.0, 95.0, 99.0] {
+        let rate = 1.0 - min_ani / 100.0;
+        let partner = |n: usize| {
+            let start = rng.random_range(0..1_000_000);
+            let rate = rate * rng.random_range(0.85..1.1);
+            let part = mutated(&mut rng, &root[start..start + 200_000], rate);
+            match n % 4 {
+                0 => sketch(n, &[&part, &foreign]),
+                1 => sketch(n, &[&with_deletions(&mut rng, &part, 700), &foreign]),
+                2 => sketch(n, &part.chunks(600).step_by(3).collect::<Vec<_>>()),
+                _ => sketch(n, &[&mutated(&mut rng, &unit, rate).repeat(50), &foreign[..700_000]]),
+            }
+        };
+        let (database, _folder) = database(&(0..40).map(partner).collect::<Vec<_>>());
+        let (hits, _) = screened(at(min_ani), &database, &queries);
+        assert!(hits.len() >= 4, "{min_ani}: {}", hits.len());
+    }
+}
+
+#[test]
+fn relatives_that_cannot_reach_the_least_ani_are_not_compared() {
+    let mut rng = rng(4);
+    let root = dna(&mut rng, 600_000);
+    let rates = [0.002, 0.02, 0.045, 0.09, 0.12, 0.15];
+    let (database, _folder) =
+        database(&rates.map(|rate| sketch(rate, &[&mutated(&mut rng, &root, rate)])));
+    for (min_ani, hits) in [(80.0, 6), (95.0, 3), (99.0, 1)] {
+        let (found, compared) = screened(at(min_ani), &database, &[sketch("root", &[&root])]);
+        assert_eq!((found.len(), compared), (hits, hits));
+    }
+}
+
+#[test]
+fn the_top_of_near_clones_takes_few_comparisons() {
+    let mut rng = rng(5);
+    let root =
+        [dna(&mut rng, 500_000), repeats(&mut rng, 1500, 4), dna(&mut rng, 500_000)].concat();
+    let strain = |n: usize| {
+        let rate = rng.random_range(0.0..0.004);
+        let mut strain = mutated(&mut rng, &root, rate);
+        // Lost genes and contigs must not count against a genome.
+        for _ in 0..n % 20 {
+            let at = rng.random_range(0..strain.len() - 5000);
+            strain.drain(at..at + rng.random_range(400..5000));
+        }
+        let (length, step) = if n.is_multiple_of(10) { (800, 2) } else { (200_000, 1) };
+        sketch(n, &strain.chunks(length).step_by(step).collect::<Vec<_>>())
+    };
+    let genomes: Vec<Genome> = (0..150).map(strain).collect();
+    let (database, _folder) = database(&genomes);
+    let top = Search::default().top(NonZeroUsize::new(5).unwrap());
+    let root = [sketch("root", &[&root])];
+    for queries in [&root, &genomes[..12]] {
+        assert_eq!(
+            query(&top, &database, queries).0,
+            query(&top.clone().exhaustive(true), &database, queries).0
+        );
+    }
+    let (compared, _) = query(&top, &database, &root).1;
+    assert!(compared <= 50, "{compared}");
+}
+
+/// Families whose strains descend from each other, so that chains join what no one edge does.
+fn lineages(rng: &mut Rng, families: usize, strains: usize, step: f64) -> Vec<Genome> {
+    let mut sequences: Vec<Vec<u8>> = Vec::new();
+    for n in 0..families * strains {
+        // The families take turns, and lengths differ, so ids, names and ranks all disagree.
+        let mut sequence = match n / families {
+            0 => dna(rng, 8000),
+            born => {
+                let parent =
+                    rng.random_range(born.saturating_sub(4)..born) * families + n % families;
+                let rate = rng.random_range(0.0..step);
+                mutated(rng, &sequences[parent], rate)
+            }
+        };
+        sequence.truncate(8000 - rng.random_range(0..200));
+        sequence.extend(dna(rng, 200));
+        sequences.push(sequence);
+    }
+    sequences
+        .iter()
+        .enumerate()
+        .map(|(n, sequence)| small(n * 7919 % 1000, 10, &[sequence]))
+        .collect()
+}
+
+#[test]
+fn a_partner_is_read_once_for_all_rows_of_a_group() {
+    let genomes = lineages(&mut rng(6), 2, 30, 0.005);
+    let (database, _folder) = database(&genomes);
+    let (rows, work) = query(&Search::default(), &database, &genomes);
+    assert_eq!(work, (2 * 30 * 30, 60));
+    let alone = genomes.chunks(1).flat_map(|genome| query(&Search::default(), &database, genome).0);
+    assert_eq!(rows, alone.collect::<Vec<_>>());
+}
+
+/// Checks the clusters against those from all edges. Returns their number, the pairs compared and the
+/// edges given.
+fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, usize, usize) {
+    let mut few = Clustering::new(database.summaries().unwrap(), None).unwrap();
+    let mut all = few.clone();
+    let add = |edge: Hit| {
+        all.add(&edge);
+        Ok(())
+    };
+    search.clone().exhaustive(true).edges(database, Shard::WHOLE, add).unwrap();
+
+    let (ids, mut edges) = (cluster::ranked_ids(database, few.ranking()).unwrap(), 0);
+    let engine = Engine::new(search, database, Direction::Natural, false);
+    let mut add = |edge: Hit| {
+        few.add(&edge);
+        edges += 1;
+        Ok(())
+    };
+    cluster::link(&engine, &ids, linkage, &mut add).unwrap();
+    let members = few.members(linkage);
+    assert_eq!(members, all.members(linkage));
+    (members.iter().map(|m| m.cluster).max().unwrap(), engine.comparers.work().0, edges)
+}
+
+#[test]
+fn clusters_from_few_edges_are_those_from_all() {
+    let (database, _folder) = database(&lineages(&mut rng(7), 4, 35, 0.03));
+    for (estimator, min_ani) in
+        [("auto", 90.0), ("auto", 95.0), ("auto", 98.0), ("auto", 99.5), ("cc", 97.0)]
+    {
+        let search = Search::new(Comparer::new(estimator.parse().unwrap()));
+        let search = search.min_ani(min_ani).unwrap().min_af(15.0).unwrap();
+        let [greedy, single] =
+            [Linkage::Greedy, Linkage::Single].map(|l| clusters(&search, &database, l));
+        assert!(greedy.0 > single.0 && single.0 >= 4, "{min_ani}: {greedy:?} {single:?}");
+    }
+}
+
+#[test]
+fn tight_species_cost_one_comparison_for_each_strain() {
+    let (database, _folder) = database(&lineages(&mut rng(8), 3, 50, 0.001));
+    for linkage in [Linkage::Greedy, Linkage::Single] {
+        assert_eq!(clusters(&at(95.0).min_af(15.0).unwrap(), &database, linkage), (3, 147, 147));
+    }
+}
+
+#[test]
+fn a_ranking_must_name_each_genome_once() {
+    let (database, _folder) =
+        database(&["a", "b"].map(|name| sketch(name, &[&dna(&mut rng(9), 100)])));
+    for ranking in [&["a"][..], &["a", "a"], &["a", "b", "c"]] {
+        let ranking: Vec<String> = ranking.iter().map(|name| name.to_string()).collect();
+        let failed = at(95.0).cluster_edges(&database, &ranking, Linkage::Greedy, |_| Ok(()));
+        assert_eq!(failed.unwrap_err().kind(), crate::ErrorKind::Parameter);
+    }
+}

@@ -1,0 +1,59 @@
+//! Sets of genomes, as bits. Relatives tend to be added together, so one word often holds many.
+
+use super::Id;
+
+/// Some of the 64 genomes whose ids start at 64 × `word`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(Rust, packed(4))]
+pub(crate) struct IdWord {
+    pub word: u32,
+    pub bits: u64,
+}
+
+impl IdWord {
+    /// Its genomes, by rising id.
+    #[inline]
+    pub fn ids(self) -> impl Iterator<Item = Id> {
+        let mut bits = self.bits;
+        std::iter::from_fn(move || {
+            let id = (bits != 0).then(|| 64 * self.word + bits.trailing_zeros());
+            bits &= bits.wrapping_sub(1);
+            id
+        })
+    }
+}
+
+/// Any genomes of one database.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct IdSet(Vec<u64>);
+
+impl IdSet {
+    /// The bits of one [`IdWord`].
+    #[inline]
+    pub fn word(&self, word: u32) -> u64 {
+        self.0.get(word as usize).copied().unwrap_or(0)
+    }
+
+    pub fn remove(&mut self, id: Id) {
+        if let Some(bits) = self.0.get_mut(id as usize / 64) {
+            *bits &= !(1 << (id % 64));
+        }
+    }
+
+    /// Its genomes, by rising id.
+    pub fn ids(&self) -> impl Iterator<Item = Id> + '_ {
+        self.0.iter().zip(0..).flat_map(|(&bits, word)| IdWord { word, bits }.ids())
+    }
+}
+
+impl FromIterator<Id> for IdSet {
+    fn from_iter<I: IntoIterator<Item = Id>>(ids: I) -> Self {
+        let mut words = Vec::new();
+        for id in ids {
+            let word = id as usize / 64;
+            words.resize(words.len().max(word + 1), 0);
+            words[word] |= 1 << (id % 64);
+        }
+        Self(words)
+    }
+}
