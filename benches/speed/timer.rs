@@ -17,36 +17,64 @@ pub struct Timing {
     pub peak_bytes: Option<f64>,
 }
 
+/// One or more commands, which are timed as one.
 pub struct Job {
-    words: Vec<PathBuf>,
-    /// What the command creates, which is removed before each run.
+    commands: Vec<Vec<PathBuf>>,
+    /// What the commands create, which is removed before each run.
     creates: Option<PathBuf>,
     scratch: PathBuf,
 }
 
+/// The paths that a job's command line can name.
+pub struct Places<'a> {
+    pub scratch: &'a Path,
+    pub folder: &'a Path,
+    pub queries: &'a [PathBuf],
+}
+
 impl Job {
-    /// In `line`, `{name}` is a path in `scratch`, `{>name}` is one that the command creates, and
-    /// `{folder}` is the genomes.
-    pub fn new(program: &str, line: &str, scratch: &Path, folder: &Path) -> Self {
+    /// In `line`, `{name}` is a path in the scratch folder, `{>name}` is one that the command creates,
+    /// and `{folder}` is the genomes. A line with `{query}` runs once for each query.
+    pub fn new(
+        program: &str,
+        line: &str,
+        Places { scratch, folder, queries }: &Places<'_>,
+    ) -> Self {
         let mut creates = None;
-        let mut expand =
-            |word: &str| match word.strip_prefix('{').and_then(|word| word.strip_suffix('}')) {
-                None => word.into(),
-                Some("folder") => folder.to_owned(),
-                Some(name) => name
-                    .strip_prefix('>')
-                    .map_or(scratch.join(name), |name| creates.insert(scratch.join(name)).clone()),
-            };
-        let words = [program.into()].into_iter().chain(line.split(' ').map(&mut expand)).collect();
-        Self { words, creates, scratch: scratch.to_owned() }
+        let command = |query: &PathBuf| {
+            let expand =
+                |word: &str| match word.strip_prefix('{').and_then(|word| word.strip_suffix('}')) {
+                    None => word.into(),
+                    Some("folder") => folder.to_path_buf(),
+                    Some("query") => query.clone(),
+                    Some(name) => name.strip_prefix('>').map_or(scratch.join(name), |name| {
+                        creates.insert(scratch.join(name)).clone()
+                    }),
+                };
+            [program.into()].into_iter().chain(line.split(' ').map(expand)).collect()
+        };
+        let count = if line.contains("{query}") { queries.len() } else { 1 };
+        let commands = queries.iter().take(count).map(command).collect();
+        Self { commands, creates, scratch: scratch.to_path_buf() }
     }
 
-    fn run(&self) -> Result<Timing> {
+    /// The mean time of its commands, and the highest memory.
+    pub fn run(&self) -> Result<Timing> {
         if let Some(path) = self.creates.as_ref().filter(|path| path.exists()) {
             fs::remove_file(path).or_else(|_| fs::remove_dir_all(path))?;
         }
         // So that no command waits for the disk to take what the one before it left unwritten.
         Command::new("sync").status()?;
+        let mut all = Timing { seconds: 0.0, peak_bytes: None };
+        for words in &self.commands {
+            let Timing { seconds, peak_bytes } = self.time(words)?;
+            all.seconds += seconds / self.commands.len() as f64;
+            all.peak_bytes = if peak_bytes > all.peak_bytes { peak_bytes } else { all.peak_bytes };
+        }
+        Ok(all)
+    }
+
+    fn time(&self, given: &[PathBuf]) -> Result<Timing> {
         let memory = self.scratch.join("memory");
         let timed = cfg!(target_os = "linux") && Path::new(TIME).exists();
         let prefix = [TIME, "-f", "%M", "-o"]
@@ -54,7 +82,7 @@ impl Job {
             .into_iter()
             .chain([memory.clone()])
             .filter(|_| timed);
-        let words: Vec<PathBuf> = prefix.chain(self.words.iter().cloned()).collect();
+        let words: Vec<PathBuf> = prefix.chain(given.iter().cloned()).collect();
         let mut command = Command::new(&words[0]);
         command
             .args(&words[1..])
@@ -62,7 +90,7 @@ impl Job {
             .stderr(Stdio::null());
         let start = Instant::now();
         if !command.status()?.success() {
-            return Err(format!("{:?} failed", self.words).into());
+            return Err(format!("{given:?} failed").into());
         }
         let seconds = start.elapsed().as_secs_f64();
         let kibibytes =
