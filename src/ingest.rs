@@ -1,9 +1,12 @@
 //! Joins input to the sketcher: reads many files at once, and hands on their genomes in order.
 //!
-//! Files go in batches. While one batch is read, inflated and sketched, the batch before it is
-//! consumed, all on the same threads. Memory is so bounded by two batches of sketches.
+//! Each file is a task of its own, and files are consumed in batches. The tasks of the next batch are
+//! queued before this one is waited for, so no thread idles at the end of a batch, and consuming
+//! overlaps reading. Memory is bounded by two batches of sketches.
 
 use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use rayon::prelude::*;
 
@@ -61,37 +64,57 @@ impl Ingest {
         mut consume: impl FnMut(Vec<Outcome>) -> Result<()> + Send,
     ) -> Result<()> {
         let stage = progress.start(self.sources.len());
+        let mut outcomes: Vec<Outcome> = self.missing.drain(..).map(Outcome::Failed).collect();
+        let (ingest, stage, stopped) = (&self, &stage, &AtomicBool::new(false));
+        rayon::in_place_scope_fifo(|scope| {
+            let queue = |batch| {
+                let (sender, receiver) = channel();
+                for (source, turn) in <[Source]>::iter(batch).zip(0usize..) {
+                    let sender = sender.clone();
+                    scope.spawn_fifo(move |_| {
+                        if !stopped.load(Relaxed) {
+                            // The receiver is gone only if consuming failed.
+                            let _ = sender.send((turn, ingest.read(source, is_known)));
+                            stage.advance(1);
+                        }
+                    });
+                }
+                (batch, receiver)
+            };
+            let mut batches = ingest.batches().map(queue).peekable();
+            while let Some((batch, receiver)) = batches.next() {
+                batches.peek();
+                let mut read: Vec<_> =
+                    (0..batch.len()).map_while(|_| wait_for(&receiver)).collect();
+                read.sort_unstable_by_key(|file| file.0);
+                for (turn, (format, genomes)) in read {
+                    ingest.warn(&batch[turn], format, &genomes);
+                    outcomes.extend(genomes);
+                }
+                consume(std::mem::take(&mut outcomes))
+                    .inspect_err(|_| stopped.store(true, Relaxed))?;
+            }
+            // With no file to read, the missing ones are still to be reported.
+            if outcomes.is_empty() { Ok(()) } else { consume(outcomes) }
+        })
+    }
+
+    fn batches(&self) -> impl Iterator<Item = &[Source]> {
         let room = (BATCH_BASES * rayon::current_num_threads().max(2) as u64).min(MAX_BATCH_BASES);
-        let mut ready: Vec<Outcome> = self.missing.drain(..).map(Outcome::Failed).collect();
-        let mut rest = self.sources.as_slice();
-        let mut left = self.size();
-        while !rest.is_empty() {
+        let (mut rest, mut left) = (self.sources.as_slice(), self.size());
+        std::iter::from_fn(move || {
             // Nothing overlaps the consuming of the last batch, so the last ones are smaller.
             let room = room.min((left / 3 * 2).max(room / 8));
             let mut filled = 0u64;
-            let count = rest.iter().take_while(|source| {
+            let fitting = rest.iter().take_while(|source| {
                 let fits = filled < room;
                 filled = filled.saturating_add(if fits { self.weight(source) } else { 0 });
                 fits
             });
-            let batch;
-            (batch, rest) = rest.split_at(count.count());
+            let batch = rest.split_off(..fitting.count());
             left = left.saturating_sub(filled);
-            let sketch = |source| {
-                let read = self.read(source, is_known);
-                stage.advance(1);
-                read
-            };
-            let sketch_batch = || batch.par_iter().with_max_len(1).map(sketch).collect::<Vec<_>>();
-            let (consumed, sketched) =
-                rayon::join(|| consume(std::mem::take(&mut ready)), sketch_batch);
-            consumed?;
-            for (source, (format, outcomes)) in batch.iter().zip(sketched) {
-                self.warn(source, format, &outcomes);
-                ready.extend(outcomes);
-            }
-        }
-        consume(ready)
+            batch.filter(|batch| !batch.is_empty())
+        })
     }
 
     fn read(&self, source: &Source, is_known: IsKnown<'_>) -> (Option<Format>, Vec<Outcome>) {
@@ -130,6 +153,17 @@ impl Ingest {
             tracing::warn!(
                 "{path}: k = {k} is too small for this genome, so k-mers match by chance; use -k {safer} or more"
             );
+        }
+    }
+}
+
+/// Runs the pool's tasks until one of them has sent a value. `None` if none ever will.
+fn wait_for<T>(receiver: &Receiver<T>) -> Option<T> {
+    loop {
+        match receiver.try_recv() {
+            Err(TryRecvError::Empty) if rayon::yield_now() == Some(rayon::Yield::Executed) => {}
+            Err(_) => return receiver.recv().ok(),
+            Ok(value) => return Some(value),
         }
     }
 }
@@ -217,6 +251,10 @@ impl Sink for Reader<'_> {
 
     fn letters(&mut self, letters: &[u8]) -> Result<()> {
         self.open.as_mut().map_or(Ok(()), |open| open.1.push(letters))
+    }
+
+    fn bases(&mut self, text: &[u8]) -> Result<usize> {
+        self.open.as_mut().map_or(Ok(0), |open| open.1.push_bases(text))
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
 
+use super::buffers::Scratch;
 use super::{BUFFER, Stream};
 use crate::{Error, Result};
 
@@ -76,14 +77,14 @@ pub(super) fn damaged(format: &str, detail: impl std::fmt::Display) -> Error {
 
 /// Inflates a gzip file of one member in one call, which is faster than streaming it. `None` sends
 /// the file down the streaming path, which reads every other kind and words the errors.
-pub(super) fn inflate_whole(file: &[u8]) -> Option<Vec<u8>> {
+pub(super) fn inflate_whole(file: &[u8]) -> Option<Scratch> {
     let size_field = file.last_chunk::<4>()?;
     let size = u32::from_le_bytes(*size_field) as usize;
     if size == 0 || size > MAX_WHOLE || is_bgzf(file.get(12..)?) {
         return None;
     }
-    let mut text = vec![0; size];
-    let inflated = libdeflater::Decompressor::new().gzip_decompress(file, &mut text).ok()?;
+    let mut text = Scratch::new(size);
+    let inflated = libdeflater::Decompressor::new().gzip_decompress(file, text.as_mut()).ok()?;
     // libdeflate stops after the first member, which ends with its size. If those four bytes
     // appear only at the end of the file, there is no other member.
     let alone = memchr::memmem::find(file, size_field) == Some(file.len() - 4);

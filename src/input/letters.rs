@@ -10,12 +10,13 @@ pub(super) const MAX_HEADER: usize = 1 << 20;
 pub(super) struct Records<'a> {
     sink: &'a mut dyn Sink,
     id: String,
+    joined: Vec<u8>,
     letters: Vec<u8>,
 }
 
 impl<'a> Records<'a> {
     pub fn new(sink: &'a mut dyn Sink) -> Self {
-        Self { sink, id: String::new(), letters: Vec::new() }
+        Self { sink, id: String::new(), joined: Vec::new(), letters: Vec::new() }
     }
 
     pub fn begin(&mut self, header: &[u8]) -> Result<()> {
@@ -31,25 +32,20 @@ impl<'a> Records<'a> {
     /// Passes on the letters in whole or partial lines that start on line `line`. Returns the
     /// number of line ends.
     pub fn sequence(&mut self, text: &[u8], line: u64) -> Result<u64> {
-        self.letters.clear();
-        let (mut start, mut line_ends) = (0, 0);
-        for end in memchr::memchr_iter(b'\n', text) {
-            let letters = &text[start..end];
-            self.letters.extend_from_slice(letters.strip_suffix(b"\r").unwrap_or(letters));
-            start = end + 1;
-            line_ends += 1;
-        }
-        self.letters.extend_from_slice(&text[start..]);
+        let (length, line_ends) = join_lines(text, &mut self.joined);
+        let taken = self.sink.bases(&self.joined[..length])?;
+        let rest = &self.joined[taken..length];
         // A fold with no early exit becomes vector code.
-        if !self.letters.iter().fold(true, |all, &byte| all & is_common(byte)) {
-            self.sift(text, line).map_err(|error| self.blame(error))?;
+        if rest.iter().fold(true, |all, &byte| all & is_common(byte)) {
+            return self.sink.letters(rest).map(|()| line_ends);
         }
-        self.sink.letters(&self.letters)?;
-        Ok(line_ends)
+        let end = self.sift(text, line).map_err(|error| self.blame(error))?;
+        self.sink.letters(&self.letters[taken..])?;
+        Ok(end - line)
     }
 
-    /// The plain way to do what [`sequence`](Self::sequence) does.
-    fn sift(&mut self, text: &[u8], mut line: u64) -> Result<()> {
+    /// The plain way to do what [`sequence`](Self::sequence) does. Gives the line that it ends on.
+    fn sift(&mut self, text: &[u8], mut line: u64) -> Result<u64> {
         self.letters.clear();
         for &byte in text {
             match byte.to_ascii_uppercase() {
@@ -64,13 +60,39 @@ impl<'a> Records<'a> {
                 _ => return Err(stray(byte).at_line(line)),
             }
         }
-        Ok(())
+        Ok(line)
     }
 
     /// Names the open record in an error.
     pub fn blame(&self, error: Error) -> Error {
         error.in_record(&self.id)
     }
+}
+
+/// Copies `text` to the start of `joined`, less its line ends. Gives the bytes copied and the line
+/// ends passed. A line is taken to be as long as the one before if it has a line end at that place,
+/// so an earlier line end may be left in, for the caller's check to find.
+fn join_lines(text: &[u8], joined: &mut Vec<u8>) -> (usize, u64) {
+    /// Lines of up to this length are copied in a move of one fixed size, which needs no call.
+    const SHORT: usize = 96;
+    joined.resize(joined.len().max(text.len() + SHORT), 0);
+    let (mut from, mut to, mut line_ends) = (0, 0, 0);
+    while let Some(width) = memchr::memchr(b'\n', &text[from..]) {
+        let line = &text[from..from + width];
+        let letters = line.strip_suffix(b"\r").unwrap_or(line).len();
+        joined[to..to + letters].copy_from_slice(&line[..letters]);
+        (from, to, line_ends) = (from + width + 1, to + letters, line_ends + 1);
+        while let Some(line) = text[from..].first_chunk::<SHORT>()
+            && line.get(width) == Some(&b'\n')
+            && (letters == width || line[letters] == b'\r')
+        {
+            joined[to..to + SHORT].copy_from_slice(line);
+            (from, to, line_ends) = (from + width + 1, to + letters, line_ends + 1);
+        }
+    }
+    let rest = &text[from..];
+    joined[to..to + rest.len()].copy_from_slice(rest);
+    (to + rest.len(), line_ends)
 }
 
 #[inline(always)]
@@ -88,4 +110,55 @@ fn stray(byte: u8) -> Error {
     } else {
         format!("'{shown}' cannot be part of a sequence; the file is damaged, so fetch it again")
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    /// Takes bases unchecked, as the sketcher does.
+    struct Eager(Vec<u8>);
+
+    impl Sink for Eager {
+        fn record(&mut self, _: &str) -> Result<()> {
+            Ok(())
+        }
+
+        fn letters(&mut self, letters: &[u8]) -> Result<()> {
+            self.0.extend(letters);
+            Ok(())
+        }
+
+        fn bases(&mut self, text: &[u8]) -> Result<usize> {
+            let count = text.iter().take_while(|byte| b"ACGTUacgtu".contains(byte)).count();
+            self.letters(&text[..count]).map(|()| count)
+        }
+    }
+
+    #[test]
+    fn lines_give_the_letters_and_the_line_numbers_of_the_plain_way() {
+        let mut rng = crate::testing::rng(1);
+        for case in 0..3000 {
+            let (width, end) = (rng.random_range(1..110), [&b"\n"[..], b"\r\n"][case % 2]);
+            let bases = crate::testing::dna(&mut rng, 1500);
+            let mut text = bases.chunks(width).collect::<Vec<_>>().join(end);
+            // A changed byte keeps the later line ends where a guess expects them.
+            for _ in 0..case % 4 {
+                let at = rng.random_range(0..text.len());
+                text[at] = b"\n\n\rNnuR -?E"[rng.random_range(0..11)];
+            }
+            let (mut sink, mut unused) = (Eager(Vec::new()), Eager(Vec::new()));
+            let mut plain = Records::new(&mut unused);
+            match (Records::new(&mut sink).sequence(&text, 5), plain.sift(&text, 5)) {
+                (Ok(line_ends), Ok(end)) => {
+                    assert_eq!((5 + line_ends, sink.0), (end, plain.letters))
+                }
+                (ours, plain) => {
+                    assert_eq!(ours.unwrap_err().to_string(), plain.unwrap_err().to_string());
+                }
+            }
+        }
+    }
 }

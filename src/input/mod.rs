@@ -5,6 +5,7 @@
 //! here knows of sketches.
 
 mod archive;
+mod buffers;
 mod decompress;
 mod discover;
 mod fasta;
@@ -38,10 +39,15 @@ pub(crate) trait Sink {
     fn record(&mut self, header: &str) -> Result<()>;
     /// More letters of the open record: nucleotide codes in either case, and nothing else.
     fn letters(&mut self, letters: &[u8]) -> Result<()>;
+    /// Is offered text that is not yet checked, and may take any A, C, G, T and U at its start. Gives
+    /// how many it took. A sink that has to tell those from other letters anyway so saves the check.
+    fn bases(&mut self, _text: &[u8]) -> Result<usize> {
+        Ok(0)
+    }
 }
 
 /// A stream at any stage of decoding.
 type Stream<'a> = Box<dyn std::io::BufRead + 'a>;
 
 /// The size of read buffers: small enough to stay in the cache from one stage to the next.
-const BUFFER: usize = 64 << 10;
+const BUFFER: usize = 128 << 10;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::archive::Member;
+use super::buffers::{PagedReader, Scratch};
 use super::decompress::{MAX_WHOLE_FILE, inflate_whole};
 use super::parse::{self, Format};
 use super::{BUFFER, Sink, Stream, names};
@@ -42,13 +43,18 @@ impl Part {
 fn open(path: &Path) -> Result<Stream<'static>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    let mut stream = BufReader::with_capacity(BUFFER, file);
+    let mut stream = PagedReader::new(file);
     if size == 0 || size > MAX_WHOLE_FILE || !stream.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
         return Ok(Box::new(stream));
     }
-    let mut bytes = Vec::with_capacity(size as usize);
-    stream.read_to_end(&mut bytes)?;
-    Ok(Box::new(Cursor::new(inflate_whole(&bytes).unwrap_or(bytes))))
+    let mut bytes = Scratch::new(size as usize);
+    stream.read_exact(bytes.as_mut())?;
+    // The file may have grown since its size was read.
+    let is_whole = stream.fill_buf()?.is_empty();
+    match is_whole.then(|| inflate_whole(bytes.as_ref())).flatten() {
+        Some(text) => Ok(Box::new(Cursor::new(text))),
+        None => Ok(Box::new(Cursor::new(bytes).chain(stream))),
+    }
 }
 
 /// One genome or read set, which may lie in several files.

@@ -127,9 +127,9 @@ fn a_cut_compressed_file_is_never_read_short() {
 fn inflating_in_one_piece_takes_only_single_members() {
     let text = b">a\nACGTACGTTTGACA\n";
     let member = compress(text, 0);
-    assert_eq!(decompress::inflate_whole(&member).unwrap(), text);
-    assert_eq!(decompress::inflate_whole(&member.repeat(2)), None);
-    assert_eq!(decompress::inflate_whole(&member[..member.len() - 1]), None);
+    assert_eq!(decompress::inflate_whole(&member).unwrap().as_ref(), text);
+    assert!(decompress::inflate_whole(&member.repeat(2)).is_none());
+    assert!(decompress::inflate_whole(&member[..member.len() - 1]).is_none());
 }
 
 #[test]

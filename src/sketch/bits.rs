@@ -18,6 +18,7 @@ pub(crate) fn packed_len(count: usize, width: u8) -> usize {
 }
 
 /// Packs values that each fit `width` bits, the first lowest.
+#[inline(always)]
 pub(crate) fn pack(values: impl ExactSizeIterator<Item = u64>, width: u8) -> Vec<u8> {
     let mut bytes = vec![0; packed_len(values.len(), width)];
     let (mut at, mut pending, mut filled) = (0, 0u64, 0u32);
@@ -26,7 +27,8 @@ pub(crate) fn pack(values: impl ExactSizeIterator<Item = u64>, width: u8) -> Vec
         bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
         filled += u32::from(width);
         at += filled as usize / 8;
-        pending = pending.unbounded_shr(filled & !7);
+        // Only a width of 64 can fill the word, and then nothing is left over.
+        pending = if width == 64 { 0 } else { pending >> (filled & !7) };
         filled &= 7;
     }
     bytes

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::slice::ParallelSliceMut;
 
+use super::loners::without_loners;
 use super::neighbours::survey;
 use super::pack::Block;
 use super::samples::Sample;
@@ -64,6 +65,20 @@ impl Census {
         parameters: &Parameters,
         words: impl Fn() -> I,
         count: u64,
+        repeated: impl FnMut(u64, u64),
+    ) -> Self {
+        match without_loners(words(), count, parameters.k.get()) {
+            Some(kept) => {
+                Self::by_sorting(parameters, || kept.iter().copied(), kept.len() as u64, repeated)
+            }
+            None => Self::by_sorting(parameters, words, count, repeated),
+        }
+    }
+
+    fn by_sorting<I: Iterator<Item = u64>>(
+        parameters: &Parameters,
+        words: impl Fn() -> I,
+        count: u64,
         mut repeated: impl FnMut(u64, u64),
     ) -> Self {
         let k = parameters.k.get();
@@ -85,7 +100,6 @@ impl Census {
                         sorted.push(word);
                     }
                 });
-                drop_loners(&mut sorted, k);
                 sort_spread(&mut sorted);
                 twice_d1 += survey(&sorted, k, |word, copies| {
                     let order = || word.cmp(&kmer::reverse_complement(word, k));
@@ -140,30 +154,6 @@ impl Census {
         census.d1 = (twice_d1 / 2) as u64;
         census
     }
-}
-
-/// Drops the words whose first half no other word has. They are neither repeats nor neighbours, and
-/// in the sketch of a bacterium they are most words, so this saves most of the sort.
-fn drop_loners(words: &mut Vec<u64>, k: usize) {
-    // For a long k, the last bases of the first half stand for all of it.
-    let bits = (2 * (k / 2) as u32).min((words.len() | 1).ilog2() + 5);
-    if words.len() >> bits > 0 || bits > 24 {
-        return;
-    }
-    let slot = |word: u64| (word >> (2 * k.div_ceil(2))) as usize & ((1 << bits) - 1);
-    // Two bits a slot: seen, and seen again.
-    let mut seen = vec![0u8; (1usize << bits).div_ceil(4)];
-    for slot in words.iter().map(|&word| slot(word)) {
-        let once = 1 << (2 * (slot % 4));
-        seen[slot / 4] |= once | (seen[slot / 4] & once) << 1;
-    }
-    let mut kept = 0;
-    for i in 0..words.len() {
-        let (word, slot) = (words[i], slot(words[i]));
-        words[kept] = word;
-        kept += usize::from(seen[slot / 4] >> (2 * (slot % 4) + 1) & 1);
-    }
-    words.truncate(kept);
 }
 
 /// The lists to sort, each as whether it holds the k-mers and whether their reverse complements.

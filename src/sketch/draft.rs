@@ -169,7 +169,10 @@ impl Draft {
                 }
             }
         }
-        let pieces = piece::encode(&self.samples, &counts)?;
+        let pieces = kernel.run(
+            #[inline(always)]
+            || piece::encode(&self.samples, &counts),
+        )?;
         header.scaled = self.scaled.get();
         header.pieces = pieces.len() as u32;
         header.exact = profile.exact;

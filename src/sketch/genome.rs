@@ -7,6 +7,7 @@ use rkyv::{Archive, Deserialize, Serialize};
 
 use super::archive::{self, held_archive};
 use super::bits;
+use super::kernel::Kernel;
 use super::piece::HeldPiece;
 use super::{Parameters, Scaled};
 use crate::{Error, Result};
@@ -264,7 +265,11 @@ impl Genome {
         for piece in self.pieces() {
             let slots = slots.split_off_mut(..piece.len()).unwrap_or_default();
             piece.words().fill(0, slots);
-            slots.iter_mut().for_each(|slot| *slot = convert(self.parameters.hash_of(*slot)));
+            let parameters = self.parameters;
+            Kernel::chosen().run(
+                #[inline(always)]
+                || slots.iter_mut().for_each(|slot| *slot = convert(parameters.hash_of(*slot))),
+            );
         }
     }
 }

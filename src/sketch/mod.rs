@@ -10,6 +10,7 @@ mod draft;
 mod genome;
 pub(crate) mod kernel;
 pub(crate) mod kmer;
+mod loners;
 mod neighbours;
 mod pack;
 mod parameters;

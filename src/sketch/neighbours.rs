@@ -44,8 +44,13 @@ pub(super) fn survey<K: Kmer>(sorted: &[K], k: usize, mut repeated: impl FnMut(K
     let mut total = 0;
     let mut counted = Vec::new();
     for group in sorted.chunk_by(|a, b| a.first_difference(*b, k) >= k / 2) {
-        if group.len() == 1 {
-            continue;
+        // Most groups are one k-mer, or two that are far apart.
+        match *group {
+            [_] => continue,
+            [a, b] if a != b && a.compare_from(b, a.first_difference(b, k) + 1, k).is_ne() => {
+                continue;
+            }
+            _ => {}
         }
         counted.clear();
         for copies in group.chunk_by(|a, b| a == b) {

@@ -88,14 +88,8 @@ impl Packer {
     /// Takes letters off the front of `letters` until they run out or a block is full.
     pub fn push(&mut self, letters: &mut &[u8]) -> Option<Block> {
         while !letters.is_empty() {
-            let room = 32 * (BLOCK_WORDS - self.packed.words.len()) - self.packed.tail_bases;
-            let bases = self.kernel.pack(&letters[..room.min(letters.len())], &mut self.packed);
-            self.run_bases += bases as u64;
-            self.layout.bases += bases as u64;
-            self.layout.letters += bases as u64;
-            *letters = &letters[bases..];
-            if bases == room {
-                return Some(self.cut_block());
+            if let Some(block) = self.push_bases(letters) {
+                return Some(block);
             }
             let others = letters.iter().take_while(|&&letter| !is_base(letter)).count();
             if others > 0 {
@@ -105,6 +99,17 @@ impl Packer {
             }
         }
         None
+    }
+
+    /// As [`push`](Self::push), but also stops at the first byte that is no base.
+    pub fn push_bases(&mut self, text: &mut &[u8]) -> Option<Block> {
+        let room = 32 * (BLOCK_WORDS - self.packed.words.len()) - self.packed.tail_bases;
+        let bases = self.kernel.pack(&text[..room.min(text.len())], &mut self.packed);
+        self.run_bases += bases as u64;
+        self.layout.bases += bases as u64;
+        self.layout.letters += bases as u64;
+        *text = &text[bases..];
+        (bases == room).then(|| self.cut_block())
     }
 
     /// Ends the open record. One with no letters leaves no trace.
@@ -167,8 +172,14 @@ impl Packer {
         for words in packed[self.carried..].chunks(bytes.len()) {
             bytes.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
             self.base_digest.update(bytes[..words.len()].as_flattened());
-            self.layout.gc +=
-                words.iter().map(|&word| u64::from(kmer::gc_count(word))).sum::<u64>();
+        }
+        self.layout.gc += self.kernel.run(
+            #[inline(always)]
+            || packed[self.carried..].iter().map(|&w| u64::from(kmer::gc_count(w))).sum::<u64>(),
+        );
+        // After one full block, the next is likely to fill too.
+        if packed.len() == BLOCK_WORDS {
+            self.packed.words.reserve_exact(BLOCK_WORDS + 2);
         }
         self.carried = (self.k as usize).div_ceil(32).min(packed.len());
         let passed = packed.len() - self.carried;

@@ -52,13 +52,13 @@ impl ArchivedPiece {
 }
 
 /// Cuts samples into pieces. `counts` has an entry for each repeated sample, in order.
+#[inline(always)]
 pub(super) fn encode(mut samples: &[Sample], mut counts: &[u32]) -> Result<Vec<HeldPiece>> {
     let word_width = bits::width_for(samples.iter().fold(0, |all, sample| all | sample.word));
     let mut pieces = Vec::new();
-    let befores =
-        std::iter::once(Place::default()).chain(samples.iter().map(|sample| sample.place));
-    let steps: Vec<u64> =
-        befores.zip(samples).map(|(before, sample)| sample.place.step_from(before)).collect();
+    let mut steps = Vec::with_capacity(samples.len());
+    steps.extend(samples.first().map(|first| first.place.step_from(Place::default())));
+    steps.extend(samples.windows(2).map(|two| two[1].place.step_from(two[0].place)));
     let mut steps = steps.as_slice();
     while !samples.is_empty() {
         // Take samples until the largest page is full, noting how many each smaller page holds.

@@ -17,7 +17,10 @@ pub(super) fn scan(
     let expected = 32 * block.packed.len() / scaled.get() as usize;
     let mut samples = Vec::with_capacity(expected + expected / 16);
     if parameters.keeps_kmers() {
-        scan_short(kernel, parameters, scaled.threshold(), block, &mut samples);
+        kernel.run(
+            #[inline(always)]
+            || scan_short(kernel, parameters, scaled.threshold(), block, &mut samples),
+        );
     } else {
         scan_long(parameters, scaled.threshold(), block, &mut samples);
     }
@@ -27,13 +30,20 @@ pub(super) fn scan(
 /// The k-mer at base `at` as it is stored, and whether that is its reverse complement.
 #[inline]
 pub(super) fn word_at(parameters: &Parameters, packed: &[u64], at: usize) -> (u64, bool) {
-    let k = parameters.k.get();
-    let reverse = !kmer::window(packed, at) & kmer::mask(k);
-    let forward = kmer::reverse_complement(reverse, k);
-    let reversed = (parameters.strand == Strand::Canonical) & (reverse < forward);
-    (std::hint::select_unpredictable(reversed, reverse, forward), reversed)
+    word_in(parameters, kmer::window(packed, at))
 }
 
+/// As [`word_at`], for the k-mer at the start of a window.
+#[inline(always)]
+fn word_in(parameters: &Parameters, window: u64) -> (u64, bool) {
+    let k = parameters.k.get();
+    let reverse = !window & kmer::mask(k);
+    let forward = kmer::reverse_complement(reverse, k);
+    let reversed = (parameters.strand == Strand::Canonical) & (reverse < forward);
+    (if reversed { reverse } else { forward }, reversed)
+}
+
+#[inline(always)]
 fn scan_short(
     kernel: Kernel,
     parameters: &Parameters,
@@ -41,41 +51,59 @@ fn scan_short(
     block: &Block,
     samples: &mut Vec<Sample>,
 ) {
-    const TILE: usize = 256;
+    /// The words that are marked at once, and the marked k-mers that are confirmed at once.
+    const TILE: usize = 1024;
+    const GROUP: usize = 128;
+    let (parameters, mut found, mut verdicts) = (&{ *parameters }, [0; GROUP], [0; GROUP]);
     let sieve = Sieve::new(parameters, threshold);
     let words = block.packed.len() - 2;
     let mut stretches = block.stretches.as_slice();
     let mut marks = [0; TILE];
-    let mut marked = [0; 32 * TILE + 4];
+    let mut marked = vec![0; 32 * TILE.min(words) + 4];
     for first in (0..words).step_by(TILE) {
         let marks = &mut marks[..TILE.min(words - first)];
         kernel.mark(&sieve, &block.packed[first..], marks);
-        for &offset in set_bits(marks, &mut marked) {
-            let at = 32 * first + usize::from(offset);
-            while stretches.first().is_some_and(|stretch| at >= stretch.start + stretch.kmers) {
-                stretches = &stretches[1..];
+        for offsets in set_bits(marks, &mut marked).chunks(GROUP) {
+            let at = |offset: u16| 32 * first + usize::from(offset);
+            for (word, &offset) in found.iter_mut().zip(offsets) {
+                *word = kmer::window(&block.packed, at(offset));
             }
-            let Some(stretch) = stretches.first().filter(|s| s.start <= at) else { continue };
-            let (word, reversed) = word_at(parameters, &block.packed, at);
-            if kmer::hash(word, parameters.seed) <= threshold {
-                let position = stretch.position + (at - stretch.start) as u64;
-                samples.push(Sample { word, place: Place::new(position, reversed) });
+            // Apart from the loads and the branches, this becomes vector code.
+            let count = offsets.len().next_multiple_of(8);
+            for (word, verdict) in found[..count].iter_mut().zip(&mut verdicts) {
+                let reversed;
+                (*word, reversed) = word_in(parameters, *word);
+                let is_sampled = kmer::hash(*word, parameters.seed) <= threshold;
+                *verdict = u64::from(is_sampled) << 1 | u64::from(reversed);
+            }
+            for ((&offset, &word), &verdict) in offsets.iter().zip(&found).zip(&verdicts) {
+                let at = at(offset);
+                while stretches.first().is_some_and(|stretch| at >= stretch.start + stretch.kmers) {
+                    stretches = &stretches[1..];
+                }
+                if let Some(stretch) = stretches.first().filter(|s| s.start <= at && verdict > 1) {
+                    let position = stretch.position + (at - stretch.start) as u64;
+                    samples.push(Sample { word, place: Place::new(position, verdict & 1 == 1) });
+                }
             }
         }
     }
 }
 
-/// Lists the set bits. Two of each word are taken with no branch, as few words have more.
+/// Lists the set bits. Three of every 64 are taken with no branch, as there are seldom more.
+#[inline(always)]
 fn set_bits<'a>(marks: &[u32], offsets: &'a mut [u16]) -> &'a [u16] {
     let mut count = 0;
-    for (i, &mark) in marks.iter().enumerate() {
-        let mut bits = mark;
+    for (two, first) in marks.chunks(2).zip((0..).step_by(64)) {
+        let mut bits = u64::from(two[0]) | u64::from(two.get(1).copied().unwrap_or(0)) << 32;
+        let mut at = count;
+        count += bits.count_ones() as usize;
         loop {
-            for _ in 0..2 {
-                offsets[count] = (32 * i as u32 + bits.trailing_zeros()) as u16;
-                count += usize::from(bits != 0);
+            for offset in &mut offsets[at..at + 3] {
+                *offset = (first + bits.trailing_zeros()) as u16;
                 bits &= bits.wrapping_sub(1);
             }
+            at += 3;
             if bits == 0 {
                 break;
             }

@@ -136,6 +136,19 @@ impl Builder {
         while let Some(block) = self.packer.push(&mut letters) {
             self.scan(block, self.packer.layout().kmers, true);
         }
+        self.check_limits()
+    }
+
+    /// Takes the bases at the start of some text, and gives how many they were.
+    pub fn push_bases(&mut self, text: &[u8]) -> Result<usize> {
+        let mut rest = text;
+        while let Some(block) = self.packer.push_bases(&mut rest) {
+            self.scan(block, self.packer.layout().kmers, true);
+        }
+        self.check_limits().map(|()| text.len() - rest.len())
+    }
+
+    fn check_limits(&self) -> Result<()> {
         let layout = self.packer.layout();
         let too_many = if self.draft.len() > MAX_SAMPLES {
             "over 4,000 million sampled k-mers; raise --scaled"

@@ -1,85 +1,102 @@
 //! A sort for words that are spread fairly evenly, as hashes and k-mers are.
+//!
+//! Two passes of a radix sort put the words in the order of their top 20 bits or so. Few words then
+//! agree in all of those, and a comparison sort settles the ones that do.
 
 use rayon::prelude::*;
 
+use super::kernel::Kernel;
+
 /// Below this many words, the standard sort is as fast.
 const SMALL: usize = 256;
-/// Above this many, the buckets would not fit the cache, so the words are first dealt into parts.
-const LARGE: usize = if cfg!(test) { 1 << 11 } else { 1 << 18 };
+/// Above this many, the words would not fit the cache, so they are first dealt into parts.
+const LARGE: usize = if cfg!(test) { 1 << 11 } else { 1 << 16 };
 /// Above this many, a second buffer costs too much memory.
 const HUGE: usize = 1 << 24;
-/// A bucket with more words than this is too full for insertion sort.
-const CROWDED: u32 = 24;
+/// The bits that one pass deals by. With more, the places being written would not stay in the cache.
+const DIGIT_BITS: u32 = 10;
+const DIGITS: usize = 1 << DIGIT_BITS;
 
-/// Sorts by dealing the words into about as many buckets, then tidying each bucket.
 pub(crate) fn sort_spread(words: &mut [u64]) {
-    if words.len() < SMALL {
-        return words.sort_unstable();
-    }
-    if words.len() > HUGE {
-        return words.par_sort_unstable();
-    }
-    let (low, high) = words.iter().fold((u64::MAX, 0), |(low, high), &w| (w.min(low), w.max(high)));
-    if low == high {
-        return;
-    }
-    let large = words.len() > LARGE;
-    let bucket_bits = if large { 9 } else { words.len().ilog2() + 2 };
-    let shift = (64 - (high - low).leading_zeros()).saturating_sub(bucket_bits);
-    let bucket = |word: u64| ((word - low) >> shift) as usize;
-
-    let mut next = vec![0u32; bucket(high) + 1];
-    for &word in words.iter() {
-        next[bucket(word)] += 1;
-    }
-    let mut crowded = Vec::new();
-    let mut start = 0;
-    for slot in &mut next {
-        let count = std::mem::replace(slot, start);
-        if count > CROWDED {
-            crowded.push(start as usize..(start + count) as usize);
+    match words.len() {
+        ..SMALL => words.sort_unstable(),
+        HUGE.. => words.par_sort_unstable(),
+        _ => {
+            let unsorted = words.to_vec();
+            sort_into(&[&unsorted], words);
         }
-        start += count;
     }
-    let dealt = words.to_vec();
-    for word in dealt {
-        let slot = &mut next[bucket(word)];
-        words[*slot as usize] = word;
-        *slot += 1;
+}
+
+/// As [`sort_spread`], from some runs into `words`, which has room for just them.
+pub(crate) fn sort_into(runs: &[&[u64]], words: &mut [u64]) {
+    let widen =
+        |span, run: &&[u64]| run.iter().fold(span, |(low, high), &w| (w.min(low), w.max(high)));
+    let (low, high) = Kernel::chosen().run(
+        #[inline(always)]
+        || runs.iter().fold((u64::MAX, 0), widen),
+    );
+    let width = u64::BITS - high.saturating_sub(low).leading_zeros();
+    if !(SMALL..HUGE).contains(&words.len()) || width == 0 {
+        words.iter_mut().zip(runs.iter().copied().flatten()).for_each(|(slot, &word)| *slot = word);
+        return if width > 0 {
+            sort_spread(words)
+        };
     }
-    if large {
-        let mut parts = Vec::new();
-        let (mut rest, mut start) = (words, 0);
-        for end in next {
+    if words.len() > LARGE {
+        let shift = width.saturating_sub(DIGIT_BITS - 2);
+        let ends = deal(runs, words, |word| ((word - low) >> shift) as usize);
+        let (mut parts, mut rest, mut start) = (Vec::new(), words, 0);
+        for end in ends {
             parts.extend(rest.split_off_mut(..(end - start) as usize));
             start = end;
         }
         return parts.into_par_iter().for_each(sort_spread);
     }
-    for range in crowded {
-        words[range].sort_unstable();
+    let shift = width.saturating_sub(2 * DIGIT_BITS);
+    let top = |word: u64| ((word - low) >> shift) as usize;
+    let mut halfway = vec![0; words.len()];
+    Kernel::chosen().run(
+        #[inline(always)]
+        || {
+            deal(runs, &mut halfway, top);
+            deal(&[&halfway], words, |word| top(word) >> DIGIT_BITS);
+        },
+    );
+    let mut at = 0;
+    while let Some(fault) = words[at..].windows(2).position(|two| two[0] > two[1]) {
+        let shared = top(words[at + fault]);
+        let agree = |word: &&u64| top(**word) == shared;
+        let start = at + fault - words[at..at + fault].iter().rev().take_while(agree).count();
+        at += fault + words[at + fault..].iter().take_while(agree).count();
+        words[start..at].sort_unstable();
     }
-    // One branch-free pass of exchanges settles most buckets, which hold one or two words.
-    let mut largest = words[0];
-    for i in 1..words.len() {
-        let word = words[i];
-        words[i - 1] = largest.min(word);
-        largest = largest.max(word);
-    }
-    words[words.len() - 1] = largest;
-    insertion_sort(words);
 }
 
-fn insertion_sort(words: &mut [u64]) {
-    for i in 1..words.len() {
-        let word = words[i];
-        let mut hole = i;
-        while hole > 0 && words[hole - 1] > word {
-            words[hole] = words[hole - 1];
-            hole -= 1;
-        }
-        words[hole] = word;
+/// Deals the words of some runs into `out` by a digit, of which the low ten bits count, and otherwise
+/// in order. Gives where each digit's words end. `out` has room for just them, and for under 2^32.
+#[inline(always)]
+pub(crate) fn deal(
+    runs: &[&[u64]],
+    out: &mut [u64],
+    digit: impl Fn(u64) -> usize,
+) -> [u32; DIGITS] {
+    let mut next = [0u32; DIGITS];
+    for run in runs {
+        run.iter().for_each(|&word| next[digit(word) % DIGITS] += 1);
     }
+    let mut start = 0;
+    for slot in &mut next {
+        start += std::mem::replace(slot, start);
+    }
+    for run in runs {
+        for &word in *run {
+            let slot = &mut next[digit(word) % DIGITS];
+            out[*slot as usize] = word;
+            *slot += 1;
+        }
+    }
+    next
 }
 
 #[cfg(test)]

@@ -1,14 +1,12 @@
 //! One transaction: the records, the names and the index change together or not at all.
 
-use rayon::prelude::*;
 use redb::{Table, WriteTransaction};
 
 use super::database::{find_id, read_summary};
-use super::index::{self, IDS};
+use super::index::{Dealt, IDS};
 use super::manifest::Manifest;
 use super::tables::{BLOCKS, HEADERS, NAMES, PIECES, ROOT, Slot, Stored, Value, piece_key};
 use super::{Class, Id};
-use crate::sketch::sort::sort_spread;
 use crate::{Error, Genome, Result, Summary};
 
 pub(super) struct Change<'t> {
@@ -81,25 +79,16 @@ impl<'t> Change<'t> {
 
     /// Indexes the new genomes and writes the manifest. Returns it, and the postings added.
     pub fn finish(mut self, transaction: &WriteTransaction) -> Result<(Manifest, u64)> {
-        let mut postings = vec![0; self.inserted.iter().map(|(_, genome)| genome.samples()).sum()];
-        let mut rest = postings.as_mut_slice();
-        let slots: Vec<_> = self
-            .inserted
-            .iter()
-            .filter_map(|(_, genome)| rest.split_off_mut(..genome.samples()))
-            .collect();
-        slots
-            .into_par_iter()
-            .zip(&self.inserted)
-            .for_each(|(slots, (id, genome))| index::fill_postings(genome, *id, slots));
-        sort_spread(&mut postings);
-        postings.dedup();
-        if !postings.is_empty() {
-            let mut segment = self.manifest.new_segment();
-            segment.append(&mut self.blocks, &postings)?;
+        let mut postings = 0;
+        if self.inserted.iter().any(|(_, genome)| genome.samples() > 0) {
+            let (dealt, mut segment) = (Dealt::new(&self.inserted), self.manifest.new_segment());
+            segment
+                .append(dealt.tasks(), |task| Ok(dealt.sorted(task)))?
+                .write(&mut self.blocks)?;
+            postings = segment.postings;
             self.manifest.segments.push(segment);
         }
         self.manifest.write(&mut transaction.open_table(ROOT).stored()?)?;
-        Ok((self.manifest, postings.len() as u64))
+        Ok((self.manifest, postings))
     }
 }

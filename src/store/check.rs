@@ -150,8 +150,9 @@ impl Database {
         let mut segments = self.manifest.segments.iter();
         guarded(&self.path, || {
             segments.try_for_each(|segment| {
-                segment
-                    .read(&self.blocks, u64::MAX, |block| block.iter().copied().for_each(&mut add))
+                segment.read(&self.blocks, 0..=u64::MAX, |block| {
+                    block.iter().copied().for_each(&mut add)
+                })
             })
         })?;
         Ok(digests)

@@ -200,18 +200,25 @@ impl Writer {
         while budget > 0
             && let Some(target) = merge::plan(&mut self.manifest)
         {
-            let committed = self.snapshot()?;
-            let step = |change: &mut Change<'_>| {
-                let moved = merge::step(
-                    &mut change.manifest,
-                    target,
-                    &committed.blocks,
-                    &mut change.blocks,
-                );
-                drop(committed);
-                moved
+            let work_out = |manifest, committed: Database| {
+                guarded(&committed.path, || merge::step(manifest, target, &committed.blocks))
             };
-            budget = budget.saturating_sub(self.commit(step)?);
+            let mut next = Some(work_out(self.manifest.clone(), self.snapshot()?)?);
+            // Writing a step takes one thread and waits for the disk, so the next is worked out meanwhile.
+            while let Some(step) = next {
+                budget = budget.saturating_sub(step.moved);
+                let goes_on =
+                    budget > 0 && step.manifest.segments.iter().any(|s| s.merging_into == target);
+                let after = goes_on
+                    .then(|| Ok::<_, Error>((step.manifest.clone(), self.snapshot()?)))
+                    .transpose()?;
+                let (written, following) = rayon::join(
+                    || self.commit(|change| step.write(change)),
+                    || after.map(|(manifest, committed)| work_out(manifest, committed)),
+                );
+                written?;
+                next = following.transpose()?;
+            }
         }
         Ok(())
     }

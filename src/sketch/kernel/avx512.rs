@@ -9,6 +9,13 @@ pub(super) fn is_supported() -> bool {
     super::avx2::is_supported()
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512vl")
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,avx512f,avx512dq,avx512bw,avx512vl")]
+pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// Made only inside [`mark`], which runs only on a CPU with AVX-512 F and DQ.

@@ -80,9 +80,12 @@ impl Kernel {
     pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         match self.0 {
             Path::Portable => work(),
-            // SAFETY: both paths are made only after the check for AVX2.
+            // SAFETY: this path is made only after the check for AVX2 and the bit counts.
             #[cfg(target_arch = "x86_64")]
-            Path::Avx2 | Path::Avx512 => unsafe { avx2::run(work) },
+            Path::Avx2 => unsafe { avx2::run(work) },
+            // SAFETY: this path is made only after the check for those and for AVX-512.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx512 => unsafe { avx512::run(work) },
         }
     }
 

@@ -34,15 +34,25 @@ pub(super) fn pack(
     let mut tail = packed.tail;
     let mut done = 0;
     let mut last = None;
-    for chunk in chunks {
-        let chunk = encode(chunk);
-        if chunk.bases < 32 {
-            last = Some(chunk);
+    // Words are gathered here first, which keeps the list's length and capacity out of the loop.
+    let mut words = [0; 32];
+    for chunks in chunks.chunks(words.len()) {
+        let mut count = 0;
+        for (word, chunk) in words.iter_mut().zip(chunks) {
+            let chunk = encode(chunk);
+            if chunk.bases < 32 {
+                last = Some(chunk);
+                break;
+            }
+            *word = tail | chunk.codes << shift;
+            tail = chunk.codes >> 1 >> (63 - shift);
+            count += 1;
+        }
+        packed.words.extend_from_slice(&words[..count]);
+        done += 32 * count;
+        if last.is_some() {
             break;
         }
-        packed.words.push(tail | chunk.codes << shift);
-        tail = chunk.codes.unbounded_shr(64 - shift);
-        done += 32;
     }
     let last = last.unwrap_or_else(|| {
         let mut padded = [0; 32];

@@ -3,13 +3,13 @@
 //! A posting becomes a small number, relative to the block's first key and least id. Its low bits
 //! are packed. Its high bits are in unary: value i sets bit `high + i` of a bit list.
 
-use rayon::prelude::*;
 use rkyv::{Archive, Serialize};
 
 use super::{ID_BITS, Id, id_of, key_of};
 use crate::Result;
 use crate::sketch::archive::{self, CHECKSUM, held_archive};
 use crate::sketch::bits::{self, Unpacker};
+use crate::sketch::kernel::Kernel;
 use crate::sketch::piece::PAGE;
 use crate::store::IdWord;
 
@@ -40,19 +40,17 @@ pub(super) struct Coding {
 }
 
 impl Coding {
-    pub fn for_postings(postings: &[u64]) -> Self {
-        let span = |part: &[u64]| {
-            part.iter()
-                .map(|&p| id_of(p))
-                .fold((Id::MAX, 0), |(least, most), id| (id.min(least), id.max(most)))
-        };
-        let (least, most) = postings
-            .par_chunks(1 << 16)
-            .map(span)
-            .reduce(|| (Id::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-        Self { first_id: least, id_width: bits::width_for(most.saturating_sub(least).into()) }
+    /// `None` if there are none.
+    pub fn for_postings(postings: &[u64]) -> Option<Self> {
+        let widen = |(least, most): (Id, Id), &p: &u64| (least.min(id_of(p)), most.max(id_of(p)));
+        let (least, most) = Kernel::chosen().run(
+            #[inline(always)]
+            || postings.iter().fold((Id::MAX, 0), widen),
+        );
+        Some(Self { first_id: least, id_width: bits::width_for(most.checked_sub(least)?.into()) })
     }
 
+    #[inline(always)]
     fn value(self, first: u64, posting: u64) -> u64 {
         (key_of(posting) - key_of(first)) << self.id_width
             | u64::from(id_of(posting) - self.first_id)
@@ -77,18 +75,20 @@ impl Coding {
         fits
     }
 
+    #[inline(always)]
     pub fn encode(self, from: u64, postings: &[u64]) -> Result<Vec<u8>> {
         let (low_width, size) = self.layout(postings);
-        let values = || postings.iter().map(|&posting| self.value(postings[0], posting));
+        let mut values = postings.to_vec();
+        values.iter_mut().for_each(|value| *value = self.value(postings[0], *value));
         let mut highs =
             vec![0u64; (size - postings.len() as u64 * u64::from(low_width)).div_ceil(64) as usize];
-        // The word in hand stays in a register, so one value need not wait for the last one's store.
-        let (mut word, mut bits) = (0, 0);
-        for (value, i) in values().zip(0..) {
-            let bit = (value >> low_width) as usize + i;
-            bits = if bit / 64 == word { bits } else { 0 } | 1 << (bit % 64);
-            word = bit / 64;
-            highs[word] = bits;
+        // Far parts of the list take turns, so that one value need not wait for the last one's store.
+        let part = values.len().div_ceil(4);
+        for step in 0..part {
+            for i in [0, 1, 2, 3].map(|n| (n * part + step).min(values.len() - 1)) {
+                let bit = (values[i] >> low_width) as usize + i;
+                highs[bit / 64] |= 1 << (bit % 64);
+            }
         }
         archive::serialize(&Block {
             from,
@@ -97,7 +97,7 @@ impl Coding {
             count: postings.len() as u32,
             id_width: self.id_width,
             low_width,
-            lows: bits::pack(values().map(|value| value & ((1 << low_width) - 1)), low_width),
+            lows: bits::pack(values.iter().map(|value| value & ((1 << low_width) - 1)), low_width),
             highs,
         })
     }
@@ -109,26 +109,25 @@ impl ArchivedBlock {
     }
 
     /// All postings.
+    #[inline(always)]
     pub fn decode(&self, postings: &mut Vec<u64>) {
         postings.resize(self.count.to_native() as usize, 0);
         Unpacker::new(&self.lows, self.low_width).fill(0, postings);
-        let mut slots = postings.iter_mut().zip(0..);
+        let (low_width, id_width) = (self.low_width, self.id_width);
+        let (mut rest, mut passed) = (postings.as_mut_slice(), 0u64);
         for (bits, first) in self.highs.iter().zip((0u64..).step_by(64)) {
             let mut bits = bits.to_native();
-            for (slot, i) in slots.by_ref().take(bits.count_ones() as usize) {
-                *slot = self.posting(
-                    (first + u64::from(bits.trailing_zeros()) - i) << self.low_width | *slot,
-                );
+            let count = rest.len().min(bits.count_ones() as usize);
+            for slot in rest.split_off_mut(..count).unwrap_or_default() {
+                *slot |= (first + u64::from(bits.trailing_zeros()) - passed) << low_width;
                 bits &= bits - 1;
+                passed += 1;
             }
         }
-    }
-
-    #[inline]
-    fn posting(&self, value: u64) -> u64 {
-        let key = self.first_key.to_native() + (value >> self.id_width);
-        key << ID_BITS
-            | (u64::from(self.first_id.to_native()) + (value & ((1 << self.id_width) - 1)))
+        let least = self.first_key.to_native() << ID_BITS | u64::from(self.first_id.to_native());
+        for value in postings {
+            *value = least + (*value >> id_width << ID_BITS) + (*value & ((1 << id_width) - 1));
+        }
     }
 
     /// The place before the first posting.
@@ -233,7 +232,7 @@ mod tests {
             wanted.sort_unstable();
             wanted.dedup_by_key(|posting| key_of(*posting));
 
-            let coding = Coding::for_postings(&postings);
+            let coding = Coding::for_postings(&postings).unwrap();
             let postings = &postings[..coding.fitting(&postings)];
             let block = HeldBlock::hold(Box::new(coding.encode(0, postings).unwrap())).unwrap();
             assert!(block.bytes().len() + CHECKSUM + 32 <= PAGE);

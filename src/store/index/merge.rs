@@ -5,15 +5,15 @@
 //! a merge can stop after any step and go on in a later `add`. The file also reuses the pages that
 //! one step frees in the next steps, and so grows by little.
 
-use rayon::prelude::*;
-use redb::Table;
+use std::ops::RangeInclusive;
 
-use super::segment::Blocks;
+use super::segment::{Blocks, NewBlocks};
+use super::sorting::{TASK, merged};
 use super::{ID_MASK, id_of};
-use crate::Result;
-use crate::sketch::sort::sort_spread;
+use crate::store::change::Change;
 use crate::store::manifest::{Manifest, Segment};
-use crate::store::tables::{Stored, Value};
+use crate::store::tables::Stored;
+use crate::{Error, Result};
 
 /// Segments are merged only when this many are of like size.
 const FAN_IN: usize = 8;
@@ -46,78 +46,90 @@ pub(in crate::store) fn plan(manifest: &mut Manifest) -> Option<u32> {
     merging.min_by_key(|segment| segment.postings).map(|segment| segment.merging_into)
 }
 
-/// Moves one slice into `target`, dropping removed genomes. Returns how many postings it moved, or at least 1.
-/// `committed` is the table as it was before this transaction.
+/// One step of a merge, worked out but not yet written.
+pub(in crate::store) struct Step {
+    /// The manifest after it.
+    pub manifest: Manifest,
+    /// The postings that it moves, or at least 1.
+    pub moved: u64,
+    /// The keys of the blocks that it empties.
+    emptied: Vec<RangeInclusive<u128>>,
+    blocks: NewBlocks,
+}
+
+impl Step {
+    pub fn write(self, change: &mut Change<'_>) -> Result<()> {
+        change.manifest = self.manifest;
+        for keys in self.emptied {
+            change.blocks.retain_in(keys, |_, _| false).stored()?;
+        }
+        self.blocks.write(&mut change.blocks)
+    }
+}
+
+/// Moves one slice into `target`, dropping removed genomes. It reads only the sources above their
+/// floors, so `committed` may be from before the last step of the same merge.
 pub(in crate::store) fn step(
-    manifest: &mut Manifest,
+    mut manifest: Manifest,
     target: u32,
     committed: &Blocks,
-    table: &mut Table<'_, u128, Value>,
-) -> Result<u64> {
+) -> Result<Step> {
     let sources: Vec<&Segment> =
         manifest.segments.iter().filter(|s| s.merging_into == target).collect();
     let total: u64 = sources.iter().map(|source| source.postings).sum();
     let slice = (total / 8).clamp(SLICE.0, SLICE.1);
     // The slice ends where the first source has given its share of blocks.
-    let mut end = u64::MAX;
+    let (mut end, mut cuts) = (u64::MAX, Vec::new());
     for source in &sources {
-        let share =
-            (u128::from(slice) * u128::from(source.postings) / u128::from(total.max(1))) as u64;
-        let mut blocks = committed
-            .range_owned(source.key(source.floor)..=source.key(end.max(source.floor)))
-            .stored()?;
-        if let Some(block) = blocks.nth((share / BLOCK_POSTINGS) as usize) {
-            end = end.min(block.stored()?.0.value() as u64 | ID_MASK);
+        let share = u128::from(slice) * u128::from(source.postings) / u128::from(total.max(1));
+        let keys = source.key(source.floor)..=source.key(end.max(source.floor));
+        for (block, n) in committed.range_owned(keys).stored()?.zip(0..) {
+            let cut = block.stored()?.0.value() as u64 | ID_MASK;
+            cuts.push(cut);
+            if n == share as u64 / BLOCK_POSTINGS {
+                end = end.min(cut);
+                break;
+            }
         }
     }
     if sources.iter().all(|source| source.last <= end) {
         end = u64::MAX;
     }
+    // Each task ends at one of the blocks' ends.
+    cuts.retain(|&cut| cut < end);
+    cuts.sort_unstable();
+    let blocks = TASK.div_ceil(BLOCK_POSTINGS as usize);
+    let mut cuts: Vec<u64> = cuts.into_iter().skip(blocks).step_by(blocks).chain([end]).collect();
+    cuts.dedup();
 
-    let read = |source: &&Segment| {
-        let mut postings = Vec::new();
-        source.read(committed, end, |block| postings.extend_from_slice(block))?;
-        postings.retain(|&posting| manifest.is_stored(id_of(posting)));
-        Ok(postings)
+    let has_removed = manifest.genomes() < manifest.roster.len();
+    let task = |task: usize| {
+        let range = task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task];
+        let read = |source: &&Segment| {
+            let mut postings = Vec::new();
+            source.read(committed, range.clone(), |block| postings.extend_from_slice(block))?;
+            if has_removed {
+                postings.retain(|&posting| manifest.is_stored(id_of(posting)));
+            }
+            Ok(postings)
+        };
+        Ok(merged(&sources.iter().map(read).collect::<Result<Vec<_>>>()?))
     };
-    let lists = sources.par_iter().map(read).collect::<Result<Vec<_>>>()?;
-    let moved = lists.iter().map(|list| list.len() as u64).sum();
-    let postings = merged(&lists);
+    let mut filled = manifest.segments.iter().find(|s| s.number == target).cloned();
+    let filled = filled.as_mut().ok_or_else(|| Error::damaged("a part of the index is missing"))?;
+    let before = filled.postings;
+    let blocks = filled.append(cuts.len(), task)?;
+    let moved = filled.postings - before;
 
+    let mut emptied = Vec::new();
     for segment in &mut manifest.segments {
         if segment.merging_into == target {
-            table.retain_in(segment.key(0)..=segment.key(end), |_, _| false).stored()?;
+            emptied.push(segment.key(0)..=segment.key(end));
             segment.floor = end.saturating_add(1);
         } else if segment.number == target {
-            segment.append(table, &postings)?;
+            segment.clone_from(filled);
         }
     }
     manifest.segments.retain(|segment| segment.merging_into != target || segment.last > end);
-    Ok(u64::max(moved, 1))
-}
-
-/// Merges sorted lists, as many small sorts that fit the cache and share the threads.
-fn merged(lists: &[Vec<u64>]) -> Vec<u64> {
-    const PART: usize = 1 << 14;
-    let mut all = vec![0; lists.iter().map(Vec::len).sum()];
-    let longest = lists.iter().max_by_key(|list| list.len()).map_or(&[][..], Vec::as_slice);
-    let ends = longest
-        .iter()
-        .step_by((longest.len() * PART / all.len().max(1)).max(1))
-        .copied()
-        .chain([u64::MAX]);
-    let (mut lists, mut rest): (Vec<&[u64]>, _) =
-        (lists.iter().map(Vec::as_slice).collect(), all.as_mut_slice());
-    let part = |end: u64| {
-        let runs: Vec<&[u64]> = lists
-            .iter_mut()
-            .filter_map(|list| list.split_off(..list.partition_point(|&p| p <= end)))
-            .collect();
-        Some((rest.split_off_mut(..runs.iter().map(|run| run.len()).sum())?, runs))
-    };
-    ends.filter_map(part).collect::<Vec<_>>().into_par_iter().for_each(|(part, runs)| {
-        part.copy_from_slice(&runs.concat());
-        sort_spread(part);
-    });
-    all
+    Ok(Step { manifest, moved: u64::max(moved, 1), emptied, blocks })
 }

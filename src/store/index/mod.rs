@@ -9,8 +9,10 @@ mod block;
 pub(super) mod merge;
 mod probe;
 pub(super) mod segment;
+mod sorting;
 
 pub(crate) use probe::{Holders, Probes};
+pub(super) use sorting::Dealt;
 
 use super::Id;
 use crate::Genome;

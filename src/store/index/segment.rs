@@ -1,10 +1,13 @@
 //! Writes and reads the blocks of one segment.
 
+use std::ops::{Bound, RangeInclusive};
+
 use rayon::prelude::*;
 use redb::{OwnedRange, ReadOnlyTable, Table};
 
 use super::block::{Coding, Cursor, HeldBlock};
 use super::{ID_BITS, ID_MASK, key_of};
+use crate::sketch::kernel::Kernel;
 use crate::store::manifest::Segment;
 use crate::store::tables::{Slot, Stored, Value};
 use crate::store::{IdSet, IdWord};
@@ -18,45 +21,85 @@ impl Segment {
         u128::from(self.number) << 64 | u128::from(posting)
     }
 
-    /// Adds sorted, distinct postings, all above those that the segment has.
+    /// Makes blocks of the postings that each of some tasks gives: sorted, distinct, and above those
+    /// of the task before and of the segment. The segment counts them from now on, so they must be
+    /// written in the transaction that stores it.
     pub fn append(
         &mut self,
-        table: &mut Table<'_, u128, Value>,
-        mut postings: &[u64],
-    ) -> Result<()> {
-        let coding = Coding::for_postings(postings);
-        let mut runs = Vec::new();
-        while !postings.is_empty() {
-            let run;
-            (run, postings) = postings.split_at(coding.fitting(postings));
-            runs.push((if self.postings == 0 { 0 } else { self.last + 1 }, run));
-            self.postings += run.len() as u64;
-            self.last = run[run.len() - 1];
-        }
-        let encode = |&(from, run): &(u64, &[u64])| {
+        tasks: usize,
+        postings: impl Fn(usize) -> Result<Vec<u64>> + Sync,
+    ) -> Result<NewBlocks> {
+        let encode = |coding: Coding, from: u64, run: &[u64]| {
             let key = self.key(run[run.len() - 1]);
-            Ok((key, Slot::Block(key).seal(&coding.encode(from, run)?)))
+            let block = Kernel::chosen().run(
+                #[inline(always)]
+                || coding.encode(from, run),
+            );
+            Ok::<_, Error>((key, Slot::Block(key).seal(&block?)))
         };
-        for (key, value) in runs.par_iter().map(encode).collect::<Result<Vec<_>>>()? {
-            table.insert(key, value.as_slice()).stored()?;
+        // A block says where the one before it ends, so each task's first is left until that is known.
+        let task = |task| {
+            let postings = postings(task)?;
+            let Some(coding) = Coding::for_postings(&postings) else { return Ok(None) };
+            let (first, mut rest) = postings.split_at(coding.fitting(&postings));
+            let (mut blocks, mut last) = (Vec::new(), first[first.len() - 1]);
+            while !rest.is_empty() {
+                let run;
+                (run, rest) = rest.split_at(coding.fitting(rest));
+                blocks.push(encode(coding, last + 1, run)?);
+                last = run[run.len() - 1];
+            }
+            Ok(Some((coding, first.to_vec(), blocks, postings.len() as u64, last)))
+        };
+        let done: Vec<Result<_>> = (0..tasks).into_par_iter().with_max_len(1).map(task).collect();
+        let (mut all, mut count, mut last) = (Vec::new(), self.postings, self.last);
+        for done in done.into_iter().filter_map(Result::transpose) {
+            let (coding, first, blocks, postings, end) = done?;
+            all.push(encode(coding, if count == 0 { 0 } else { last + 1 }, &first)?);
+            all.extend(blocks);
+            (count, last) = (count + postings, end);
         }
-        Ok(())
+        (self.postings, self.last) = (count, last);
+        Ok(NewBlocks(all))
     }
 
-    /// Gives `each` the postings from the floor up to `end`, a block at a time.
-    pub fn read(&self, table: &Blocks, end: u64, mut each: impl FnMut(&[u64])) -> Result<()> {
+    /// Gives `each` its postings within a range, a block at a time.
+    pub fn read(
+        &self,
+        table: &Blocks,
+        range: RangeInclusive<u64>,
+        mut each: impl FnMut(&[u64]),
+    ) -> Result<()> {
+        let (start, end) = range.into_inner();
         let (mut postings, mut pages) = (Vec::new(), Pages::new(self, table));
-        let mut next = Some(self.floor).filter(|_| self.postings > 0);
+        let mut next = Some(self.floor.max(start)).filter(|_| self.postings > 0);
         while let Some(from) = next.filter(|&from| from <= end.min(self.last)) {
             let (block, last) = pages.block_at(from)?;
-            block.decode(&mut postings);
-            each(
-                &postings[postings.partition_point(|&p| p < from)
-                    ..postings.partition_point(|&p| p <= end)],
+            Kernel::chosen().run(
+                #[inline(always)]
+                || block.decode(&mut postings),
             );
+            let within =
+                postings.partition_point(|&p| p < from)..postings.partition_point(|&p| p <= end);
+            each(&postings[within]);
             next = last.checked_add(1);
         }
         Ok(())
+    }
+}
+
+/// Blocks with their keys, in order, that are yet to be written.
+pub(in crate::store) struct NewBlocks(Vec<(u128, Vec<u8>)>);
+
+impl NewBlocks {
+    pub fn write(self, table: &mut Table<'_, u128, Value>) -> Result<()> {
+        let Some(&(first, _)) = self.0.first() else { return Ok(()) };
+        // A cursor builds each page of the tree once, where `insert` would rebuild one for each block.
+        let mut cursor = table.lower_bound_mut(Bound::Included(first)).stored()?;
+        for (key, value) in self.0 {
+            cursor.insert_before(key, value.as_slice()).stored()?;
+        }
+        cursor.close().stored()
     }
 }
 

@@ -1,0 +1,105 @@
+//! Buffers that keep the operating system's share of reading small.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, Read};
+
+use super::BUFFER;
+
+/// The system copies about half as fast again into memory that starts on a page.
+const PAGE: usize = 4096;
+/// The largest buffer that a thread keeps for its next file: enough for any bacterium.
+const LARGEST_KEPT: usize = 16 << 20;
+
+thread_local! {
+    /// Fresh memory costs a page fault for every 4 KiB, which rivals inflating into it.
+    static SPARE: Cell<Vec<Vec<u8>>> = const { Cell::new(Vec::new()) };
+}
+
+/// Bytes that start on a page, in memory that this thread has used before. They hold anything at first.
+pub(super) struct Scratch {
+    bytes: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Scratch {
+    pub fn new(len: usize) -> Self {
+        let mut spare = SPARE.take();
+        // The smallest that fits, or else the largest, which is then replaced.
+        spare.sort_unstable_by_key(Vec::len);
+        let fitting = spare.partition_point(|bytes| bytes.len() < len + PAGE);
+        let mut bytes = if fitting < spare.len() {
+            spare.remove(fitting)
+        } else {
+            spare.pop().unwrap_or_default()
+        };
+        SPARE.set(spare);
+        if bytes.len() < len + PAGE {
+            // Pages that are never written cost nothing, and the next file may be a little larger.
+            bytes = vec![0; (len + PAGE).next_power_of_two().min(LARGEST_KEPT).max(len + PAGE)];
+        }
+        Self { start: bytes.as_ptr().addr().wrapping_neg() % PAGE, bytes, len }
+    }
+}
+
+impl AsRef<[u8]> for Scratch {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes[self.start..][..self.len]
+    }
+}
+
+impl AsMut<[u8]> for Scratch {
+    fn as_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[self.start..][..self.len]
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if self.bytes.len() <= LARGEST_KEPT {
+            // This fails only as the thread ends, and then the memory is not wanted.
+            let _ = SPARE.try_with(|kept| {
+                let mut spare = kept.take();
+                spare.push(std::mem::take(&mut self.bytes));
+                kept.set(spare);
+            });
+        }
+    }
+}
+
+/// As [`io::BufReader`], with a [`Scratch`] for its buffer.
+pub(super) struct PagedReader<R> {
+    inner: R,
+    buffer: Scratch,
+    unread: std::ops::Range<usize>,
+}
+
+impl<R: Read> PagedReader<R> {
+    pub fn new(inner: R) -> Self {
+        Self { inner, buffer: Scratch::new(BUFFER), unread: 0..0 }
+    }
+}
+
+impl<R: Read> Read for PagedReader<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.unread.is_empty() && out.len() >= BUFFER {
+            return self.inner.read(out);
+        }
+        let count = self.fill_buf()?.read(out)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: Read> BufRead for PagedReader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.unread.is_empty() {
+            self.unread = 0..self.inner.read(self.buffer.as_mut())?;
+        }
+        Ok(&self.buffer.as_ref()[self.unread.clone()])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.unread.start = self.unread.end.min(self.unread.start + count);
+    }
+}
