@@ -130,9 +130,47 @@ fn pairs_at_the_very_limit_pass_with_indels_in_drafts_and_in_repeats() {
 }
 
 #[test]
+fn a_mosaic_of_identical_blocks_passes_at_any_least_ani() {
+    let mut rng = rng(11);
+    for (blocks, length) in [(200, 700), (200, 2500), (12, 900)] {
+        let mut blocks: Vec<Vec<u8>> = (0..blocks).map(|_| dna(&mut rng, length)).collect();
+        let genome = |name| {
+            rand::seq::SliceRandom::shuffle(&mut blocks[..], &mut rng);
+            let parts = blocks.iter().flat_map(|block| [block.clone(), dna(&mut rng, 2200)]);
+            let mosaic = parts.collect::<Vec<_>>().concat();
+            sketch(name, &[&mosaic, &dna(&mut rng, 400_000)])
+        };
+        let [query, mosaic] = ["query", "mosaic"].map(genome);
+        let (database, _folder) = database(&[mosaic]);
+        let found =
+            |min_ani| screened(at(min_ani), &database, std::slice::from_ref(&query)).0.len();
+        assert!([80.0, 95.0, 99.0, 99.9].map(found).starts_with(&[1, 1, 1]), "{length}");
+    }
+}
+
+#[test]
+fn small_genomes_that_share_only_a_few_conserved_words_are_compared() {
+    let mut rng = rng(12);
+    let root = dna(&mut rng, 10_000);
+    let virus = |n: usize| {
+        let mut virus = mutated(&mut rng, &root, 0.3);
+        for start in [100, 5000, 9800] {
+            virus[start..start + 24].copy_from_slice(&root[start..start + 24]);
+        }
+        sketch(n, &[&virus])
+    };
+    let genomes: Vec<Genome> = (0..8).map(virus).collect();
+    let (database, _folder) = database(&genomes);
+    for min_ani in [76.0, 85.0] {
+        let (_, compared) = screened(at(min_ani).min_af(50.0).unwrap(), &database, &genomes);
+        assert_eq!(compared, 64);
+    }
+}
+
+#[test]
 fn relatives_that_cannot_reach_the_least_ani_are_not_compared() {
     let mut rng = rng(4);
-    let root = dna(&mut rng, 600_000);
+    let root = dna(&mut rng, 3_000_000);
     let rates = [0.002, 0.02, 0.045, 0.09, 0.12, 0.15];
     let (database, _folder) =
         database(&rates.map(|rate| sketch(rate, &[&mutated(&mut rng, &root, rate)])));

@@ -33,7 +33,9 @@ pub(super) fn without_loners(
             let keys = |word: u64| {
                 let other = kmer::reverse_complement(word, k);
                 // The last key is inverted, to keep it apart from those of the first kind.
-                [word >> (2 * end), other >> (2 * end), !(word & ends).min(other & ends)]
+                let (head, both) = (word >> (2 * end), !(word & ends).min(other & ends));
+                // A k-mer may be a neighbour of its own reverse complement, so it meets its own key.
+                [head, other >> (2 * end), if (word ^ other) & ends == 0 { head } else { both }]
             };
             let place =
                 |key: u64| ((key ^ key >> 29) as u32).wrapping_mul(0x9e37_79b9) >> (32 - bits);
@@ -85,8 +87,13 @@ mod tests {
                 words[i + 200] =
                     if rng.random() { changed } else { kmer::reverse_complement(changed, k) };
             }
+            // These read the same on both strands, but for the middle letter of an odd k.
+            for word in &mut words[400..420] {
+                let tail = kmer::mask(k / 2);
+                *word = *word & !tail | kmer::reverse_complement(*word, k) & tail;
+            }
             let kept = without_loners(words.iter().copied(), 2000, k).unwrap();
-            assert_eq!(kept[..400], words[..400], "{k}");
+            assert_eq!(kept[..420], words[..420], "{k}");
             assert!(kept.len() < 900, "{k}: {}", kept.len());
         }
     }

@@ -7,7 +7,7 @@
 //! 1. **Count.** The least aligned fraction, at that density, takes a number of matches.
 //! 2. **Island.** A pair with fewer may still share a small element at 95 % or more. Its matches
 //!    then lie side by side.
-//! 3. **Ceiling.** Related genomes pass both, but the mismatches between their matches set a
+//! 3. **Ceiling.** Related genomes pass, but the lone mismatches between their matches set a
 //!    ceiling on the ANI.
 //!
 //! Each threshold is here, and each errs towards comparing.
@@ -33,6 +33,10 @@ const LEAST_UNREPEATED: f64 = 0.25;
 /// samples than this.
 const TINY_SKETCH: f64 = 100.0;
 
+/// From about this share of k-mers, `auto` reads its links base by base. Its ANI can then be far higher
+/// than the number of matches implies, so they are not counted.
+const DENSE_SKETCH: f64 = 0.09;
+
 /// An island is at most this diverged...
 const ISLAND_RATE: f64 = 0.05;
 /// ...and is at least this share of the smaller genome, unless the least aligned fraction is set.
@@ -46,9 +50,10 @@ const REACH: f64 = 10.0;
 /// By this factor, the comparison may find the matches denser than the row's stretches show. It also
 /// counts the other genome's samples, and leaves out insertions. In real pairs, the most seen is 1.4.
 const DENSITY_MARGIN: f64 = 1.5;
+/// An island may be a mosaic of short blocks, with a low density between them. This many trials then
+/// show the density within them.
+const MOSAIC_TRIALS: u32 = 4;
 
-/// Stretches set a ceiling only if they have this many steps, so that their noise is within the margin.
-const CEILING_STEPS: u32 = 100;
 /// The standard errors taken off the misses: too few for about 1 pair in 30,000.
 const Z: f64 = 4.0;
 /// The misses that one break between contigs is allowed, for each sample from flank to flank. Whatever
@@ -96,7 +101,7 @@ impl<'a> Rule<'a> {
             aligned: min_af.unwrap_or(Comparison::LOW_AF / 100.0),
             island_share: min_af.unwrap_or(ISLAND_SHARE),
             density: intact(rate, k),
-            island_density: intact(rate.min(ISLAND_RATE), k),
+            island_density: intact(ISLAND_RATE, k),
             shapes: vec![OnceLock::new(); database.roster().len()],
         }
     }
@@ -166,10 +171,11 @@ impl Judge<'_> {
         if rule.is_auto && samples >= TINY_SKETCH && sharing.distinct < 2 {
             return Ok(None);
         }
-        let has_island = self.has_island(sharing, samples);
+        let needs_no_count =
+            (rule.is_auto && theta > DENSE_SKETCH) || self.has_island(sharing, samples);
         let could_cover = |kmers: f64| {
             let matches = kmers.min(self.own.fewest_kmers.into()) * theta * rule.density;
-            has_island || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
+            needs_no_count || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
         };
         if sharing.stretches[0].steps == 0 && !could_cover(kmers * rule.aligned * LEAST_UNREPEATED)
         {
@@ -191,38 +197,32 @@ impl Judge<'_> {
         let steps = (LARGE_ISLAND * whole - 1.0).clamp(1.0, ISLAND_STEPS);
         let steps = steps.max(island_share * LEAST_UNREPEATED * whole - SPARE_MATCHES);
         let [all, long] = sharing.stretches;
-        let is_dense = |part| self.most_density(sharing, part, 0.0) >= island_density;
-        let has = |part: Stretches, steps: f64| part.steps > 0 && f64::from(part.steps) >= steps;
-        has(all, steps) && (is_dense(all) || (has(long, steps - 1.0) && is_dense(long)))
-    }
-
-    /// The most matches for each sample that the comparison could find in some stretches. The step
-    /// over each of some `breaks` may be no homologous DNA at all.
-    fn most_density(&self, sharing: &Sharing, stretches: Stretches, breaks: f64) -> f64 {
-        let span = (f64::from(stretches.span) - breaks * f64::from(sharing.reach)).max(1.0);
         let thinned = sharing.scaled.fraction() / self.row.summary.scaled().fraction();
-        DENSITY_MARGIN * f64::from(stretches.steps) / (span * thinned)
+        let is_dense = |part: Stretches| {
+            DENSITY_MARGIN * f64::from(part.steps)
+                >= island_density * f64::from(part.span) * thinned
+        };
+        let is_mosaic = sharing.trials >= MOSAIC_TRIALS
+            && f64::from(sharing.misses) <= (1.0 - island_density) * f64::from(sharing.trials);
+        let has = |part: Stretches, steps: f64| part.steps > 0 && f64::from(part.steps) >= steps;
+        has(all, steps)
+            && (is_dense(all) || is_mosaic || (has(long, steps - 1.0) && is_dense(long)))
     }
 
-    /// The lower of two ceilings. The density of the stretches is the tighter for distant relatives.
-    /// For close ones it is the misses: lone mismatches between two matches, which a lost gene or
-    /// contig hardly ever leaves.
+    /// It rests on the misses: lone mismatches between two matches. Foreign DNA, a lost gene or a lost
+    /// contig hardly ever leaves one, where each of them lowers the density of matches.
     fn ceiling(&self, sharing: &Sharing, stored: Shape) -> f64 {
-        let (stretches, breaks) = (sharing.stretches[0], f64::from(stored.breaks));
-        let by_stretches = match stretches.steps {
-            ..CEILING_STEPS => 0.0,
-            _ => 1.0 - self.most_density(sharing, stretches, breaks + f64::from(self.own.breaks)),
-        };
-
         let per_break = MISSES_PER_BREAK * (2 * self.row.flank - 1) as f64;
-        // The square root of a Poisson count has a standard error of a half.
-        let misses = (f64::from(sharing.misses).sqrt() - Z / 2.0).max(0.0).powi(2)
-            - breaks * per_break.min(MOST_MISSES_PER_BREAK);
+        // The square root of a Poisson count has a standard error of a half. That is tightest for the
+        // rarer of the two outcomes.
+        let (trials, misses) = (f64::from(sharing.trials), f64::from(sharing.misses));
+        let fewest = (misses.sqrt() - Z / 2.0).max(0.0).powi(2);
+        let misses = fewest.max(trials - ((trials - misses).sqrt() + Z / 2.0).powi(2))
+            - f64::from(stored.breaks) * per_break.min(MOST_MISSES_PER_BREAK);
         // Trials say nothing of repeats, which may all match.
         let unrepeated = 1.0 - f64::from(self.own.repeats.max(stored.repeats));
-        let by_misses = unrepeated * misses / f64::from(sharing.trials.max(1));
-
-        100.0 * (1.0 - LEAST_CORRECTION * r_of(by_stretches.max(by_misses), self.rule.k))
+        let mismatching = unrepeated * misses.max(0.0) / trials.max(1.0);
+        100.0 * (1.0 - LEAST_CORRECTION * r_of(mismatching, self.rule.k))
     }
 }
 
