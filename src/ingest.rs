@@ -243,6 +243,7 @@ impl Sink for Reader<'_> {
             (header, self.ingest.sketcher.builder())
         });
         builder.end_record();
+        builder.name_record(record_id(header));
         if builder.letters() == 0 {
             header.clone_into(&mut genome.description);
         }

@@ -28,11 +28,13 @@
 //! | Compare two genomes | [`Comparer`], which gives a [`Comparison`] |
 //! | Keep genomes | [`Writer`] and [`Database`] |
 //! | Find relatives, or compare all with all | [`Search`] |
+//! | Align them, count SNPs, or see where they match | [`Search::align`], [`Search::regions`] |
 //! | Write tables, trees, clusters and pictures | [`report`] |
 //! | Use the papers' statistics | [`stats`] |
 //!
 //! Work runs on the current rayon pool. Warnings are `tracing` events.
 
+mod align;
 mod error;
 mod estimate;
 mod ingest;
@@ -52,6 +54,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Comparer, Comparison, Estimator, Flag, Flags, stats};
 pub use input::{Inputs, Metadata, NameFrom, Record};
 pub use progress::Progress;
-pub use search::{AniMatrix, Hit, Search, Shard};
+pub use search::{AniMatrix, Hit, Measure, Region, Regions, Search, Shard};
 pub use sketch::{Genome, KmerLength, Parameters, Scaled, Sketcher, Strand, Summary};
 pub use store::{AddOptions, Added, Database, Findings, Writer};

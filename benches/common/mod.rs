@@ -4,6 +4,7 @@
 
 pub mod plot;
 pub mod synth;
+pub mod timer;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

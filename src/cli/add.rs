@@ -16,6 +16,7 @@ Examples:
   kmerdb add lab.kmerdb --list paths.txt --metadata strains.csv
   kmerdb add lab.kmerdb assemblies/*/contigs.fasta --name-from folder
   kmerdb add viruses.kmerdb viruses.fna --per-record
+  kmerdb add outbreak.kmerdb isolates/ --keep-sequence
 
 A bad file costs no other. After an interruption, run the same command again.")]
 pub struct Add {
@@ -31,6 +32,9 @@ pub struct Add {
     /// Replace stored genomes of the same name, keeping their metadata
     #[arg(long)]
     replace: bool,
+    /// Also store the bases and record IDs, for --align; the database remembers this
+    #[arg(long, conflicts_with = "reads")]
+    keep_sequence: bool,
     /// Read all inputs as one genome or read set of this name
     #[arg(long = "as", value_name = "NAME", conflicts_with_all = ["per_record", "name_from"])]
     as_name: Option<String>,
@@ -63,7 +67,7 @@ impl Add {
             inputs = inputs.as_one(name);
         }
         let mut options = self.sketch.add_options(console)?;
-        options.replace = self.replace;
+        (options.replace, options.keep_sequence) = (self.replace, self.keep_sequence);
 
         let mut writer =
             Writer::open_or_create(&self.database, &self.sketch.parameters(Parameters::default()))?;
@@ -81,6 +85,7 @@ pub fn summary(added: &Added) -> String {
     let others = [
         (added.replaced, "replaced"),
         (added.unchanged, "already stored"),
+        (added.filled, "with sequence filled in"),
         (added.failures.len(), "failed"),
     ];
     let others =

@@ -9,12 +9,21 @@ use super::options::SketchOptions;
 use super::output::{Output, OutputOption};
 use super::{Console, usage};
 
-/// Opens a database, or sketches files with the options given and `defaults` for the rest.
+/// How a collection of files is read, beside the options that were given.
+#[derive(Default)]
+pub struct Reading {
+    /// For the parameters that were not given.
+    pub defaults: Parameters,
+    pub reads: bool,
+    /// Keeps the sequence and the record IDs.
+    pub sequence: bool,
+}
+
+/// Opens a database, or sketches files.
 pub fn open(
     path: &Path,
     sketch: &SketchOptions,
-    defaults: Parameters,
-    reads: bool,
+    Reading { defaults, reads, sequence }: Reading,
     console: &Console,
 ) -> Result<Database> {
     if Database::is_at(path) {
@@ -28,7 +37,7 @@ pub fn open(
         return Ok(database);
     }
     let mut options = sketch.add_options(console)?;
-    options.reads = reads;
+    (options.reads, options.keep_sequence) = (reads, sequence);
     let (database, mut failures) = Database::sketch(
         &sketch.inputs(&[path.to_owned()]),
         &sketch.parameters(defaults),
@@ -45,11 +54,13 @@ pub fn open(
 pub fn open_with_output<'a>(
     path: &'a PathBuf,
     sketch: &'a SketchOptions,
+    sequence: bool,
     to: &OutputOption,
     console: &'a Console,
 ) -> Result<(Database, BufWriter<Output<'a>>)> {
     let out = to.open(inputs(path, sketch), console)?;
-    Ok((open(path, sketch, Parameters::default(), sketch.reads, console)?, out))
+    let reading = Reading { reads: sketch.reads, sequence, ..Reading::default() };
+    Ok((open(path, sketch, reading, console)?, out))
 }
 
 /// The paths that a command with one collection reads.

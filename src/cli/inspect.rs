@@ -107,8 +107,13 @@ fn title(column: &str, fixed: &[&str]) -> String {
 
 impl List {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (database, mut out) =
-            collection::open_with_output(&self.collection, &self.sketch, &self.table.to, console)?;
+        let (database, mut out) = collection::open_with_output(
+            &self.collection,
+            &self.sketch,
+            false,
+            &self.table.to,
+            console,
+        )?;
         let metadata = collection::metadata_columns(&database)?;
         let fixed: Vec<&str> = COLUMNS
             .into_iter()
@@ -133,8 +138,13 @@ impl List {
 
 impl Info {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (database, mut out) =
-            collection::open_with_output(&self.collection, &self.sketch, &self.table.to, console)?;
+        let (database, mut out) = collection::open_with_output(
+            &self.collection,
+            &self.sketch,
+            false,
+            &self.table.to,
+            console,
+        )?;
         let mut print = |fields: Vec<(String, Value<'_>)>| match self.table.format() {
             TableFormat::Json => {
                 Table::new(&mut out, TableFormat::Json, fields.iter().map(|field| &field.0))?
@@ -146,7 +156,11 @@ impl Info {
             }
         };
         match &self.name {
-            Some(name) => about_genome(database.genome(name)?.summary(), &mut print)?,
+            Some(name) => {
+                let genome = database.genome(name)?;
+                let has_sequence = database.sequences().map(|_| genome.has_sequence());
+                about_genome(genome.summary(), has_sequence, &mut print)?;
+            }
             None => about_database(&database, &mut print)?,
         }
         output::finish(out)
@@ -165,7 +179,7 @@ fn about_database(database: &Database, print: Print<'_>) -> Result<()> {
     }
     let strand = parameters.strand.to_string();
     let fields = [
-        ("format_version", count(Database::FORMAT_VERSION)),
+        ("format_version", count(database.format_version())),
         ("k", count(parameters.k.get() as u64)),
         ("scaled", count(parameters.scaled.get())),
         ("strand", text(&strand)),
@@ -175,10 +189,18 @@ fn about_database(database: &Database, print: Print<'_>) -> Result<()> {
         ("bases", count(bases)),
         ("hashes", count(hashes)),
     ];
-    print(fields.map(|(field, value)| (field.to_owned(), value)).to_vec())
+    let sequences = database.sequences().map(|sequences| ("sequences", count(sequences as u64)));
+    print(
+        fields
+            .into_iter()
+            .chain(sequences)
+            .map(|(field, value)| (field.to_owned(), value))
+            .collect(),
+    )
 }
 
-fn about_genome(genome: &Summary, print: Print<'_>) -> Result<()> {
+/// `has_sequence` is `None` where no genome does.
+fn about_genome(genome: &Summary, has_sequence: Option<bool>, print: Print<'_>) -> Result<()> {
     let (histogram, digest) = (histogram_text(genome), format!("{:032x}", genome.digest()));
     let lengths = joined(genome.record_lengths().map(|length| length.to_string()));
     let more = [
@@ -189,8 +211,13 @@ fn about_genome(genome: &Summary, print: Print<'_>) -> Result<()> {
         ("record_lengths", Value::Text((!genome.is_reads()).then_some(&lengths))),
     ];
     let histogram = HISTOGRAM_COLUMNS.into_iter().zip(histogram_values(genome, &histogram));
-    let fixed: Vec<_> =
-        COLUMNS.into_iter().zip(values(genome)).chain(more).chain(histogram).collect();
+    let fixed: Vec<_> = COLUMNS
+        .into_iter()
+        .zip(values(genome))
+        .chain(more)
+        .chain(histogram)
+        .chain(has_sequence.map(|has| ("sequence", Value::Truth(has))))
+        .collect();
     let titles: Vec<&str> = fixed.iter().map(|field| field.0).collect();
     let metadata = genome
         .metadata()

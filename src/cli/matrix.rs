@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
 use kmerdb::{Result, Shard};
 
-use super::options::{ColumnOptions, CompareOptions, SketchOptions};
+use super::options::{ColumnOptions, CompareOptions, MeasureOption, SketchOptions};
 use super::output::{self, OutputOption};
 use super::{Console, collection, query, usage};
 
@@ -16,6 +16,7 @@ use super::{Console, collection, query, usage};
 Examples:
   kmerdb matrix lab.kmerdb --min-ani 95 -o edges.tsv
   kmerdb matrix genomes/ --format square
+  kmerdb matrix outbreak/ --align --by snps --format square
   kmerdb matrix lab.kmerdb --shard 3/16 -o part3.tsv
 
 Genomes are in name order. Edges have the columns of `query`, with each pair once. For an estimator
@@ -35,6 +36,8 @@ pub struct Matrix {
     /// A list of edges in some layout, a square of ANI, or PHYLIP distances
     #[arg(long, value_enum, default_value = "edges")]
     format: Format,
+    #[command(flatten)]
+    measure: MeasureOption,
     #[command(flatten)]
     to: OutputOption,
     #[command(flatten)]
@@ -71,12 +74,19 @@ impl Matrix {
     }
 
     fn edges(&self, format: query::Format, console: &Console) -> Result<()> {
-        let (format, mut shown) = format.with(&self.columns)?;
+        let (format, mut shown) = format.with(&self.columns, &self.compare)?;
         let comparer = self.columns.comparer(&self.compare);
-        let search =
-            self.compare.search(comparer, self.min_ani.unwrap_or(80.0), self.min_af, console)?;
-        let (database, mut out) =
-            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
+        let search = self
+            .compare
+            .search(comparer, self.min_ani.unwrap_or(80.0), self.min_af, console)?
+            .by(self.measure.by);
+        let (database, mut out) = collection::open_with_output(
+            &self.collection,
+            &self.sketch,
+            self.compare.align,
+            &self.to,
+            console,
+        )?;
         collection::check_columns(&database, &self.collection, &shown.metadata)?;
         (shown.edges, shown.reads) = (true, database.has_reads());
         let mut writer = HitWriter::new(&mut out, format, shown)?;
@@ -90,15 +100,19 @@ impl Matrix {
                 "--shard, --all-estimators and --columns need a list of edges; use --format edges",
             ));
         }
-        let search = self.compare.search(
-            self.compare.comparer(),
-            self.min_ani.unwrap_or(0.0),
-            self.min_af,
+        let search = self
+            .compare
+            .search(self.compare.comparer(), self.min_ani.unwrap_or(0.0), self.min_af, console)?
+            .by(self.measure.by);
+        let (database, mut out) = collection::open_with_output(
+            &self.collection,
+            &self.sketch,
+            self.compare.align,
+            &self.to,
             console,
         )?;
-        let (database, mut out) =
-            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
-        let mut writer = MatrixWriter::new(&mut out, format, &database.names()?)?;
+        let mut writer =
+            MatrixWriter::new(&mut out, format, &database.names()?)?.by(self.measure.by);
         search.rows(&database, format == MatrixFormat::Phylip, |row| writer.row(row))?;
         output::finish(out)
     }

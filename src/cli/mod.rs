@@ -4,6 +4,7 @@ mod add;
 mod cluster;
 mod collection;
 mod console;
+mod dotplot;
 mod files;
 mod inspect;
 mod manual;
@@ -11,7 +12,9 @@ mod matrix;
 mod options;
 mod output;
 mod picture;
+mod queries;
 mod query;
+mod regions;
 mod simulate;
 mod stats;
 mod upkeep;
@@ -59,6 +62,8 @@ enum Command {
     Tree(picture::TreeCommand),
     Cluster(cluster::Cluster),
     Heatmap(picture::HeatmapCommand),
+    Regions(regions::Regions),
+    Dotplot(dotplot::DotPlotCommand),
     List(inspect::List),
     Info(inspect::Info),
     Files(files::Files),
@@ -109,6 +114,8 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
         Command::Tree(command) => command.run(console),
         Command::Cluster(command) => command.run(console),
         Command::Heatmap(command) => command.run(console),
+        Command::Regions(command) => command.run(console),
+        Command::Dotplot(command) => command.run(console),
         Command::List(command) => command.run(console),
         Command::Info(command) => command.run(console),
         Command::Files(command) => command.run(console),

@@ -7,8 +7,8 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use kmerdb::stats::Confidence;
 use kmerdb::{
-    AddOptions, Comparer, Error, ErrorKind, Estimator, Inputs, KmerLength, Metadata, NameFrom,
-    Parameters, Result, Scaled, Search, Strand,
+    AddOptions, Comparer, Error, ErrorKind, Estimator, Inputs, KmerLength, Measure, Metadata,
+    NameFrom, Parameters, Result, Scaled, Search, Strand,
 };
 
 use super::Console;
@@ -117,6 +117,9 @@ pub struct CompareOptions {
     /// Compare every pair, and do not use the index
     #[arg(long)]
     exhaustive: bool,
+    /// Align the pairs that the sketches choose, for exact ANI, total ANI and SNPs (slower)
+    #[arg(long, conflicts_with_all = ["estimator", "reads"])]
+    pub align: bool,
 }
 
 impl CompareOptions {
@@ -137,7 +140,24 @@ impl CompareOptions {
             }
         }
         let search = Search::new(comparer).min_ani(min_ani)?.min_af(min_af)?;
-        Ok(search.exhaustive(self.exhaustive).progress(console.progress("comparing")))
+        Ok(search
+            .exhaustive(self.exhaustive)
+            .align(self.align)
+            .progress(console.progress("comparing")))
+    }
+}
+
+#[derive(Args)]
+pub struct MeasureOption {
+    /// The value to use; total_ani and snps need --align
+    #[arg(long, value_name = "VALUE", default_value = "ani", value_parser = one_of::<Measure>(["ani", "total_ani", "snps"]), requires_ifs = [("total_ani", "align"), ("snps", "align")])]
+    pub by: Measure,
+}
+
+impl MeasureOption {
+    /// The default of `--min-af` where a value must stand for the whole genomes. Total ANI always does.
+    pub fn min_af(&self) -> f64 {
+        if self.by == Measure::TotalAni { 0.0 } else { 15.0 }
     }
 }
 

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use kmerdb::report::TableFormat;
 use kmerdb::{Database, Error, ErrorKind, Inputs, Result};
 
-use super::Console;
+use super::{Console, usage};
 
 #[derive(Args)]
 pub struct OutputOption {
@@ -42,12 +42,25 @@ impl TableOptions {
     }
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Image {
+    Svg,
+    Png,
+}
+
 impl OutputOption {
+    /// The kind of picture that was given, or else the one that the file's extension names.
+    pub fn image(&self, given: Option<Image>) -> Result<Image> {
+        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
+        let image = given.or_else(|| Image::from_str(extension?, true).ok());
+        image.ok_or_else(|| usage("end -o with .svg or .png, or give --format"))
+    }
+
     /// Opens the output before the work is done, so that a bad path fails at once. It must not be a
     /// database, one of `inputs`, or a genome in a folder among them.
-    pub fn open<'a>(
+    pub fn open<'a, 'p>(
         &self,
-        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        inputs: impl IntoIterator<Item = &'p PathBuf>,
         console: &'a Console,
     ) -> Result<BufWriter<Output<'a>>> {
         let output = match self.output.as_deref().filter(|path| *path != Path::new("-")) {

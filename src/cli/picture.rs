@@ -7,9 +7,9 @@ use clap::{Args, ValueEnum};
 use kmerdb::report::{Heatmap, Tree, TreeMethod};
 use kmerdb::{AniMatrix, Error, ErrorKind, Result};
 
-use super::options::{CompareOptions, SketchOptions};
-use super::output::{self, OutputOption};
-use super::{Console, collection, usage};
+use super::options::{CompareOptions, MeasureOption, SketchOptions};
+use super::output::{self, Image, OutputOption};
+use super::{Console, collection};
 
 /// Build a tree of a collection, in Newick
 #[derive(Args)]
@@ -17,9 +17,10 @@ use super::{Console, collection, usage};
 Examples:
   kmerdb tree lab.kmerdb --label species -o lab.nwk
   kmerdb tree genomes/ --method upgma
+  kmerdb tree outbreak/ --align --by snps
 
-Distances are 1 - ANI/100. A pair with no estimate is put 0.3 apart, or as far as the farthest pair
-that has one, so the branches between unrelated groups mean nothing.")]
+Distances are 1 - ANI/100, or SNPs. A pair with no estimate is put 0.3 apart, or as far as the
+farthest pair that has one, so the branches between unrelated groups mean nothing.")]
 pub struct TreeCommand {
     /// Neighbour joining, or average linkage
     #[arg(long, value_enum, default_value = "nj")]
@@ -40,6 +41,7 @@ enum Method {
 Examples:
   kmerdb heatmap genomes/ -o ani.png
   kmerdb heatmap lab.kmerdb --label species -o ani.svg
+  kmerdb heatmap phages/ --align --by total_ani -o phages.png
 
 Blue is under 95 % ANI, orange is 95 % or more, and grey has no estimate.")]
 pub struct HeatmapCommand {
@@ -48,12 +50,6 @@ pub struct HeatmapCommand {
     format: Option<Image>,
     #[command(flatten)]
     whole: Whole,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Image {
-    Svg,
-    Png,
 }
 
 #[derive(Args)]
@@ -66,9 +62,11 @@ struct Whole {
     /// A pair under this ANI counts as having no estimate
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
     min_ani: f64,
-    /// So does a pair whose larger aligned fraction is under this
-    #[arg(long, value_name = "P", default_value_t = 15.0, allow_negative_numbers = true)]
-    min_af: f64,
+    /// So does a pair whose larger aligned fraction is under this [default: 15, or 0 by total_ani]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_af: Option<f64>,
+    #[command(flatten)]
+    measure: MeasureOption,
     #[command(flatten)]
     to: OutputOption,
     #[command(flatten)]
@@ -84,10 +82,18 @@ impl Whole {
         console: &Console,
         draw: impl FnOnce(&AniMatrix, &[String]) -> Result<Vec<u8>>,
     ) -> Result<()> {
-        let search =
-            self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
-        let (database, mut out) =
-            collection::open_with_output(&self.collection, &self.sketch, &self.to, console)?;
+        let min_af = self.min_af.unwrap_or(self.measure.min_af());
+        let search = self
+            .compare
+            .search(self.compare.comparer(), self.min_ani, min_af, console)?
+            .by(self.measure.by);
+        let (database, mut out) = collection::open_with_output(
+            &self.collection,
+            &self.sketch,
+            self.compare.align,
+            &self.to,
+            console,
+        )?;
         if database.is_empty() {
             return Err(Error::new(ErrorKind::Input, "it holds no genomes; add some first")
                 .in_file(&self.collection));
@@ -127,9 +133,7 @@ impl TreeCommand {
 
 impl HeatmapCommand {
     pub fn run(self, console: &Console) -> Result<()> {
-        let extension = self.whole.to.output.as_ref().and_then(|path| path.extension()?.to_str());
-        let image = self.format.or_else(|| Image::from_str(extension?, true).ok());
-        let image = image.ok_or_else(|| usage("end -o with .svg or .png, or give --format"))?;
+        let image = self.whole.to.image(self.format)?;
         self.whole.draw(console, |matrix, labels| {
             let heatmap = Heatmap::new(matrix, labels)?;
             match image {

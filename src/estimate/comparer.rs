@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::fmt;
 
+use super::blocks::{self, Block};
 use super::comparison::Estimate;
 use super::matching::{Matcher, Pair};
 use super::published::Tally;
@@ -69,6 +70,31 @@ impl Comparer {
         self.estimator
     }
 
+    /// The level of its intervals.
+    pub(crate) fn level(&self) -> f64 {
+        self.confidence.get()
+    }
+
+    /// A copy whose `ani` comes from `auto`.
+    pub(crate) fn with_auto(&self) -> Self {
+        Self { estimator: Estimator::Auto, ..self.clone() }
+    }
+
+    /// Where two assemblies match, in blocks of at most `window` letters of the query.
+    pub(crate) fn blocks(&mut self, query: &Genome, reference: &Genome, window: u64) -> Vec<Block> {
+        if query.summary().is_reads() || reference.summary().is_reads() {
+            return Vec::new();
+        }
+        let pair = self.matcher.pair(query, reference, None);
+        let swap = !is_natural_target(query.summary(), reference.summary());
+        let ordered = if swap { pair.swapped() } else { pair };
+        let found = auto::assess(&ordered, &mut self.scratch, self.confidence.z());
+        let Some(rate) = found.estimate.rate else { return Vec::new() };
+        let mut chains = self.scratch.unbroken_chains(&ordered);
+        chains.iter_mut().flatten().for_each(|anchor| anchor.rotate_left(swap.into()));
+        blocks::of_chains(&pair, [query, reference], chains, (rate, window))
+    }
+
     /// Whether any value that it reports has a direction.
     pub(crate) fn has_direction(&self) -> bool {
         self.all_estimators || self.estimator != Estimator::Auto
@@ -127,6 +153,7 @@ impl Comparer {
             rates,
             hashes: pair.sides.map(|side| side.hashes),
             chance_shared: chance * ordered.sides[0].hashes as f64,
+            ..Comparison::default()
         };
         let low_af = comparison.ani.is_some() && comparison.larger_af() < Comparison::LOW_AF;
         comparison.flags.raise(Flag::LowAf, low_af);

@@ -26,6 +26,12 @@ pub struct Comparison {
     /// If one is a read set: the other's consensus quality given the reads, as Merqury defines it.
     /// It is at most what one wrong k-mer in the sketch would give.
     pub qv: Option<f64>,
+    /// From an alignment: the identical bases of both genomes, as a percent of all their bases.
+    pub total_ani: Option<f64>,
+    /// From an alignment: the bases that are substituted.
+    pub snps: Option<u64>,
+    /// From an alignment: the insertions and deletions, each counted once whatever its length.
+    pub indels: Option<u64>,
     pub(crate) rates: Vec<(Estimator, f64)>,
     /// The distinct hashes of the query and of the reference, at the rate of the comparison.
     pub(crate) hashes: [u64; 2],

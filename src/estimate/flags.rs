@@ -30,10 +30,12 @@ pub enum Flag {
     NeedsAssembly,
     /// The solver found no end of the interval.
     NoInterval,
+    /// A long tandem array could not be aligned, and is left out.
+    UnalignedArray,
 }
 
 impl Flag {
-    const NAMES: [(Self, &'static str); 12] = [
+    const NAMES: [(Self, &'static str); 13] = [
         (Self::NoHit, "no_hit"),
         (Self::LowAf, "low_af"),
         (Self::FewHashes, "few_hashes"),
@@ -46,6 +48,7 @@ impl Flag {
         (Self::LowCoverage, "low_coverage"),
         (Self::NeedsAssembly, "needs_assembly"),
         (Self::NoInterval, "no_interval"),
+        (Self::UnalignedArray, "unaligned_array"),
     ];
 }
 

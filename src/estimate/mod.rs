@@ -4,6 +4,7 @@
 //! the matches, and [`auto`] from their positions. Nothing here knows where records live.
 
 pub(crate) mod auto;
+mod blocks;
 mod chance;
 mod comparer;
 mod comparison;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::search::{Groups, Linkage};
-use crate::{Error, ErrorKind, Hit, Result, Summary};
+use crate::{Error, ErrorKind, Hit, Measure, Result, Summary};
 
 /// One genome's place in a [`Clustering`].
 #[derive(Clone, Debug, PartialEq)]
@@ -17,9 +17,11 @@ pub struct Member {
     pub representative: String,
     /// Its ANI to the representative, if an edge joins the two.
     pub ani: Option<f64>,
+    /// The same for the measure that the clustering is [by](Clustering::by).
+    pub value: Option<f64>,
 }
 
-/// Gathers the edges of a collection, at 12 bytes each, and clusters it. It needs only those
+/// Gathers the edges of a collection, at 20 bytes each, and clusters it. It needs only those
 /// that [`Search::cluster_edges`](crate::Search::cluster_edges) gives, but takes any.
 ///
 /// ```
@@ -40,6 +42,7 @@ pub struct Clustering {
     /// The best first.
     names: Vec<String>,
     ranks: HashMap<String, u32>,
+    measure: Measure,
     /// For each genome, its edges to better ones.
     edges: Vec<Vec<Edge>>,
 }
@@ -48,8 +51,11 @@ pub struct Clustering {
 #[repr(Rust, packed(4))]
 struct Edge {
     to: u32,
-    ani: f64,
+    values: Values,
 }
+
+/// The ANI of two genomes, and their value of the measure.
+type Values = [f64; 2];
 
 impl Clustering {
     /// Genomes rank by the metadata column `quality`, highest first, with empty cells last; then by
@@ -77,9 +83,16 @@ impl Clustering {
         let names: Vec<String> = ranked.into_iter().map(|genome| genome.2).collect();
         Ok(Self {
             ranks: names.iter().cloned().zip(0..).collect(),
+            measure: Measure::Ani,
             edges: vec![Vec::new(); names.len()],
             names,
         })
+    }
+
+    /// Judges which representative is nearest by another measure than ANI.
+    #[must_use]
+    pub fn by(self, measure: Measure) -> Self {
+        Self { measure, ..self }
     }
 
     /// The names of the genomes, the best first.
@@ -92,9 +105,10 @@ impl Clustering {
         let rank = |genome: &Summary| self.ranks.get(genome.name()).copied();
         if let (Some(a), Some(b), Some(ani)) =
             (rank(&edge.query), edge.reference.as_ref().and_then(rank), edge.comparison.ani)
+            && let Some(value) = self.measure.of(&edge.comparison)
             && a != b
         {
-            self.edges[a.max(b) as usize].push(Edge { to: a.min(b), ani });
+            self.edges[a.max(b) as usize].push(Edge { to: a.min(b), values: [ani, value] });
         }
     }
 
@@ -109,42 +123,50 @@ impl Clustering {
         let numbers: HashMap<usize, usize> =
             order.iter().copied().filter(|&g| chosen[g].0 == g).zip(1..).collect();
         let member = |genome: usize| {
-            let (representative, ani) = chosen[genome];
+            let (representative, values) = chosen[genome];
             let name = |genome: usize| self.names[genome].clone();
             Member {
                 name: name(genome),
                 cluster: numbers[&representative],
                 representative: name(representative),
-                ani,
+                ani: values.map(|values| values[0]),
+                value: values.map(|values| values[1]),
             }
         };
         order.into_iter().map(member).collect()
     }
 
-    /// Each genome's representative, and the ANI to it.
-    fn greedy(&self) -> Vec<(usize, Option<f64>)> {
+    fn of_itself(&self) -> Values {
+        [100.0, self.measure.of_itself()]
+    }
+
+    /// Each genome's representative, and its values to that.
+    fn greedy(&self) -> Vec<(usize, Option<Values>)> {
         let mut represents = Vec::new();
         for edges in &self.edges {
             represents.push(!edges.iter().any(|edge| represents[edge.to as usize]));
         }
-        let own = |genome: usize| (genome, represents[genome].then_some(100.0));
+        let own = |genome: usize| (genome, represents[genome].then_some(self.of_itself()));
+        let nearness =
+            |values: Option<Values>| values.map(|values| self.measure.nearness(values[1]));
         let mut chosen: Vec<_> = (0..represents.len()).map(own).collect();
         for (genome, edges) in self.edges.iter().enumerate() {
-            for &Edge { to, ani } in edges {
+            for &Edge { to, values } in edges {
                 let (member, representative) =
                     if represents[genome] { (to as usize, genome) } else { (genome, to as usize) };
-                let (held, held_ani) = chosen[member];
-                let nearer =
-                    Some(ani) > held_ani || (Some(ani) == held_ani && representative < held);
-                if represents[representative] && nearer {
-                    chosen[member] = (representative, Some(ani));
+                let (held, held_values) = chosen[member];
+                let [new, old] = [Some(values), held_values].map(nearness);
+                if represents[representative]
+                    && (new > old || (new == old && representative < held))
+                {
+                    chosen[member] = (representative, Some(values));
                 }
             }
         }
         chosen
     }
 
-    fn single(&self) -> Vec<(usize, Option<f64>)> {
+    fn single(&self) -> Vec<(usize, Option<Values>)> {
         let mut groups = Groups::new(self.names.len());
         for (genome, edges) in self.edges.iter().enumerate() {
             for edge in edges {
@@ -154,7 +176,10 @@ impl Clustering {
         let place = |genome: usize| {
             let root = groups.first(genome);
             let edge = self.edges[genome].iter().find(|edge| edge.to as usize == root);
-            (root, if root == genome { Some(100.0) } else { edge.map(|edge| edge.ani) })
+            (
+                root,
+                if root == genome { Some(self.of_itself()) } else { edge.map(|edge| edge.values) },
+            )
         };
         (0..self.names.len()).map(place).collect()
     }

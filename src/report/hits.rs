@@ -26,6 +26,8 @@ pub enum HitFormat {
 pub struct HitOptions {
     /// The hits are edges, so metadata is shown for both genomes and not just the reference.
     pub edges: bool,
+    /// Adds `total_ani`, `snps` and `indels`.
+    pub aligned: bool,
     /// Adds `coverage` and `qv`.
     pub reads: bool,
     /// Adds `r_NAME` for each estimator.
@@ -99,6 +101,11 @@ impl<W: Write> HitWriter<W> {
             Value::Count(reference.map(|_| comparison.shared)),
             Value::Text(Some(&flags)),
         ];
+        let aligned = [
+            Value::ani(comparison.total_ani),
+            Value::Count(comparison.snps),
+            Value::Count(comparison.indels),
+        ];
         let rates = Estimator::ALL
             .iter()
             .filter(|_| options.all_estimators)
@@ -112,6 +119,7 @@ impl<W: Write> HitWriter<W> {
         table.row(
             fixed
                 .into_iter()
+                .chain(aligned.into_iter().filter(|_| options.aligned))
                 .chain(rates)
                 .chain(reads.into_iter().filter(|_| options.reads))
                 .chain(metadata),
@@ -132,6 +140,9 @@ fn columns(options: &HitOptions) -> Vec<String> {
         "flags",
     ];
     let mut columns = fixed.map(String::from).to_vec();
+    columns.extend(
+        ["total_ani", "snps", "indels"].map(String::from).into_iter().filter(|_| options.aligned),
+    );
     columns
         .extend(Estimator::ALL.iter().filter(|_| options.all_estimators).map(|e| format!("r_{e}")));
     columns.extend(["coverage", "qv"].map(String::from).into_iter().filter(|_| options.reads));

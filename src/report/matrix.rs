@@ -5,7 +5,10 @@ use std::io::Write;
 
 use super::table::push_escaped;
 use super::{TableFormat, Value};
-use crate::Result;
+use crate::{Measure, Result};
+
+/// In PHYLIP, which has no missing value, a pair with no count of SNPs is this far apart.
+const UNRELATED_SNPS: f64 = 1e9;
 
 /// The layout of a [`MatrixWriter`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +35,7 @@ pub enum MatrixFormat {
 pub struct MatrixWriter<W> {
     out: W,
     format: MatrixFormat,
+    measure: Measure,
     labels: std::vec::IntoIter<String>,
     missing: usize,
 }
@@ -51,32 +55,36 @@ impl<W: Write> MatrixWriter<W> {
             )?,
             MatrixFormat::Phylip => writeln!(out, "{}", names.len())?,
         }
-        Ok(Self { out, format, labels: labels.into_iter(), missing: 0 })
+        Ok(Self { out, format, measure: Measure::Ani, labels: labels.into_iter(), missing: 0 })
     }
 
-    /// Writes the next row of ANI values. After the last PHYLIP row, warns of any that were missing.
+    /// Takes the values for another measure than ANI. A count of SNPs is its own distance.
+    #[must_use]
+    pub fn by(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Writes the next row of values. After the last PHYLIP row, warns of any that were missing.
     pub fn row(&mut self, values: &[Option<f64>]) -> Result<()> {
         let mut line = self.labels.next().unwrap_or_default();
-        for &ani in values {
-            match (self.format, ani) {
-                (MatrixFormat::Square, _) => {
-                    line.push('\t');
-                    Value::ani(ani).push_to(&mut line, TableFormat::Tsv);
+        let (unrelated, decimals) =
+            if self.measure == Measure::Snps { (UNRELATED_SNPS, 0) } else { (1.0, 7) };
+        for &value in values {
+            let cell = match self.format {
+                MatrixFormat::Square => ('\t', Value::of(self.measure, value)),
+                MatrixFormat::Phylip => {
+                    self.missing += usize::from(value.is_none());
+                    let distance = value.map_or(unrelated, |value| self.measure.distance(value));
+                    (' ', Value::Fixed(Some(distance), decimals))
                 }
-                (MatrixFormat::Phylip, Some(ani)) => {
-                    line.push(' ');
-                    Value::Fixed(Some(1.0 - ani / 100.0), 7).push_to(&mut line, TableFormat::Tsv);
-                }
-                (MatrixFormat::Phylip, None) => {
-                    line.push_str(" 1.0000000");
-                    self.missing += 1;
-                }
-            }
+            };
+            line.push(cell.0);
+            cell.1.push_to(&mut line, TableFormat::Tsv);
         }
         writeln!(self.out, "{line}")?;
         if self.labels.len() == 0 && self.missing > 0 {
             tracing::warn!(
-                "{} pair(s) have no estimate, and are given the distance 1",
+                "{} pair(s) have no estimate, and are given the distance {unrelated}",
                 self.missing.div_ceil(2)
             );
         }

@@ -1,9 +1,11 @@
 //! Results as tables, matrices, trees, clusters and pictures. Nothing here knows of the database.
 
 mod cluster;
+mod dotplot;
 mod heatmap;
 mod hits;
 mod matrix;
+mod paf;
 mod peers;
 mod scene;
 mod table;
@@ -11,8 +13,10 @@ mod tree;
 
 pub use crate::search::Linkage;
 pub use cluster::{Clustering, Member};
+pub use dotplot::DotPlot;
 pub use heatmap::Heatmap;
 pub use hits::{HitFormat, HitOptions, HitWriter};
 pub use matrix::{MatrixFormat, MatrixWriter};
+pub use paf::PafWriter;
 pub use table::{Table, TableFormat, Value};
 pub use tree::{Tree, TreeMethod};

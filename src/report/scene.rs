@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use ab_glyph::{Font, FontRef, OutlineCurve};
-use tiny_skia::{FillRule, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use tiny_skia::{FillRule, LineCap, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
 use crate::{Error, Result};
 
@@ -12,11 +12,12 @@ pub(super) type Point = (f32, f32);
 
 pub(super) const INK: Colour = [0x22, 0x22, 0x22];
 pub(super) const WHITE: Colour = [0xff; 3];
+const LONGEST_LABEL: usize = 70;
 
 #[derive(Clone, Debug)]
 pub(super) enum Shape {
     Box { corner: Point, size: Point, fill: Colour },
-    Line { points: Vec<Point>, width: f32 },
+    Line { points: Vec<Point>, width: f32, colour: Colour, is_round: bool },
     Text(Text),
 }
 
@@ -31,6 +32,32 @@ pub(super) struct Text {
     /// Reads from the bottom up.
     pub upright: bool,
     pub fill: Colour,
+}
+
+impl Text {
+    /// Level text, in ink.
+    pub fn new(text: &str, at: Point, size: f32, anchor: f32) -> Self {
+        Self { text: text.to_owned(), at, size, anchor, upright: false, fill: INK }
+    }
+}
+
+impl Shape {
+    pub fn inked(points: Vec<Point>, width: f32) -> Self {
+        Self::Line { points, width, colour: INK, is_round: false }
+    }
+}
+
+/// A label that can be drawn, and is not too long.
+pub(super) fn shortened(label: &str) -> String {
+    let printable =
+        |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
+    let letters: Vec<char> = label.chars().map(printable).collect();
+    if letters.len() <= LONGEST_LABEL {
+        return letters.into_iter().collect();
+    }
+    // Names often differ only at their ends.
+    let half = LONGEST_LABEL / 2;
+    letters[..half].iter().chain(&['…']).chain(&letters[letters.len() - half..]).collect()
 }
 
 #[derive(Clone, Debug)]
@@ -113,13 +140,14 @@ impl Scene {
                         hex(*fill)
                     )
                 }
-                Shape::Line { points, width } => {
+                Shape::Line { points, width, colour, is_round } => {
                     let points: Vec<String> =
                         points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-                    let (points, ink) = (points.join(" "), hex(INK));
+                    let (points, ink) = (points.join(" "), hex(*colour));
+                    let ends = if *is_round { r#" stroke-linecap="round""# } else { "" };
                     writeln!(
                         svg,
-                        r#"<polyline points="{points}" fill="none" stroke="{ink}" stroke-width="{width}"/>"#
+                        r#"<polyline points="{points}" fill="none" stroke="{ink}" stroke-width="{width}"{ends}/>"#
                     )
                 }
                 Shape::Text(Text { text, at: (x, y), size, anchor, upright, fill }) => {
@@ -162,16 +190,17 @@ impl Scene {
                         pixmap.fill_rect(rect, &paint(*fill, false), Transform::identity(), None);
                     }
                 }
-                Shape::Line { points, width } => {
+                Shape::Line { points, width, colour, is_round } => {
                     let mut path = PathBuilder::new();
                     for &(x, y) in points {
                         if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
                     }
+                    let line_cap = if *is_round { LineCap::Round } else { LineCap::Butt };
                     if let Some(path) = path.finish() {
                         pixmap.stroke_path(
                             &path,
-                            &paint(INK, true),
-                            &Stroke { width: *width, ..Stroke::default() },
+                            &paint(*colour, true),
+                            &Stroke { width: *width, line_cap, ..Stroke::default() },
                             scale,
                             None,
                         );

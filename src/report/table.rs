@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::Write;
 
-use crate::Result;
+use crate::{Measure, Result};
 
 /// The layout of a [`Table`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +36,11 @@ impl Value<'_> {
     /// An ANI. Five decimals tell one substitution in 10 Mbp.
     pub fn ani(ani: Option<f64>) -> Self {
         Self::Fixed(ani, 5)
+    }
+
+    /// A value of some measure, as its own column has it.
+    pub fn of(measure: Measure, value: Option<f64>) -> Self {
+        if measure == Measure::Snps { Self::Fixed(value, 0) } else { Self::ani(value) }
     }
 
     pub(super) fn push_to(self, line: &mut String, format: TableFormat) {

@@ -20,7 +20,7 @@ pub enum TreeMethod {
     Upgma,
 }
 
-/// A tree over the genomes of a matrix, with distances of 1 − ANI / 100.
+/// A tree over the genomes of a matrix, with distances of 1 − ANI / 100, or of SNPs.
 ///
 /// ```
 /// use kmerdb::report::{Tree, TreeMethod};
@@ -43,7 +43,7 @@ impl Tree {
     /// Builds the tree. A branch that would be negative is 0.
     pub fn new(matrix: &AniMatrix, method: TreeMethod) -> Self {
         let leaves = matrix.names().len();
-        let known = |a, b| matrix.get(a, b).map(|ani| 1.0 - ani / 100.0);
+        let known = |a, b| matrix.get(a, b).map(|value| matrix.measure().distance(value));
         let pairs = || (0..leaves).flat_map(|a| (0..a).map(move |b| known(a, b)));
         let unrelated =
             (pairs().filter(Option::is_none).count(), pairs().flatten().fold(UNRELATED, f64::max));
@@ -249,7 +249,10 @@ mod tests {
 
     #[test]
     fn upgma_writes_newick_with_safe_labels() {
-        let mut matrix = AniMatrix::empty(["a_1", "it's (b)", "c.2"].map(String::from).to_vec());
+        let mut matrix = AniMatrix::empty(
+            ["a_1", "it's (b)", "c.2"].map(String::from).to_vec(),
+            crate::Measure::Ani,
+        );
         matrix.set(0, 1, Some(98.0));
         let tree = Tree::new(&matrix, TreeMethod::Upgma);
         assert_eq!(

@@ -117,7 +117,7 @@ struct Linker<'a> {
     ids: &'a [Id],
     ranks: &'a [usize],
     linkage: Linkage,
-    /// For each genome that a representative has an edge to: the best such one, and the highest ANI.
+    /// For each genome that a representative has an edge to: the best such one, and the nearest edge.
     reached: Vec<Option<(usize, f64)>>,
     groups: Groups,
     /// The genomes that are not representatives, as far as is known.
@@ -156,14 +156,15 @@ impl Linker<'_> {
         Ok(group)
     }
 
-    /// The edges among some pairs: two genomes, their ANI and their hit.
+    /// The edges among some pairs: two genomes, their nearness and their hit.
     fn compare(&self, group: &[(usize, Vec<Candidate>)]) -> Result<Vec<(usize, usize, f64, Hit)>> {
-        let (database, ids) = (self.engine.database, self.ids);
+        let (search, database, ids) = (self.engine.search, self.engine.database, self.ids);
         let rows: Vec<_> = group.iter().map(|(row, list)| (*row, list.as_slice())).collect();
-        let hits = self.engine.comparers.compare(&rows, &|row| database.genome_of(ids[row]))?;
+        let hits = self.engine.comparers.compare(&rows, &|row| search.load(database, ids[row]))?;
         let edges = rows.iter().zip(hits).flat_map(|(row, hits)| {
             let edge = |(id, hit): (Id, Hit)| {
-                Some((row.0, self.ranks[id as usize], hit.comparison.ani?, hit))
+                let value = hit.comparison.ani.and(search.measure.of(&hit.comparison))?;
+                Some((row.0, self.ranks[id as usize], search.measure.nearness(value), hit))
             };
             hits.into_iter().filter_map(edge)
         });
@@ -208,12 +209,12 @@ impl Linker<'_> {
             }
         }
         for part in in_parts(&sure) {
-            for (representative, member, ani, hit) in self.compare(part)? {
-                let (best, highest) = self.reached[member].unwrap_or((usize::MAX, 0.0));
-                self.reached[member] = Some((best.min(representative), highest.max(ani)));
+            for (representative, member, nearness, hit) in self.compare(part)? {
+                let (best, highest) = self.reached[member].unwrap_or((usize::MAX, f64::MIN));
+                self.reached[member] = Some((best.min(representative), highest.max(nearness)));
                 let joins =
                     self.linkage == Linkage::Single && self.groups.join(representative, member);
-                if joins || representative < best || ani >= highest {
+                if joins || representative < best || nearness >= highest {
                     (self.each)(hit)?;
                 }
             }

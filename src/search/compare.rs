@@ -5,17 +5,18 @@
 //! such partners are dealt into tiles of a bounded size, and the tiles are worked one by one.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::confirm::Confirmer;
 use super::screen::Candidate;
 use super::{Hit, RowGenome, Search};
 use crate::estimate::is_natural_target;
 use crate::sketch::samples::Samples;
 use crate::store::Id;
-use crate::{Comparer, Database, Genome, Result};
+use crate::{Comparer, Database, Flag, Genome, Result};
 
 /// The samples in one tile, which take about 35 MB: fifty bacteria.
 const TILE_SAMPLES: f64 = if cfg!(test) { 2e4 } else { 1.5e6 };
@@ -46,6 +47,8 @@ pub(super) struct Comparers<'a> {
     spare: Mutex<Vec<Samples>>,
     compared: AtomicUsize,
     loaded: AtomicUsize,
+    /// Of tandem arrays, which a matrix or a clustering has no flag for.
+    has_warned: AtomicBool,
 }
 
 /// The partners that are unpacked together, and the pairs that are compared meanwhile.
@@ -68,7 +71,7 @@ struct Job {
 
 impl<'a> Comparers<'a> {
     pub fn new(search: &'a Search, database: &'a Database, direction: Direction) -> Self {
-        let comparer = |_| Mutex::new(search.comparer.clone());
+        let comparer = |_| Mutex::new(search.sketch_comparer());
         Self {
             search,
             database,
@@ -77,6 +80,7 @@ impl<'a> Comparers<'a> {
             spare: Mutex::default(),
             compared: AtomicUsize::new(0),
             loaded: AtomicUsize::new(0),
+            has_warned: AtomicBool::new(false),
         }
     }
 
@@ -165,8 +169,8 @@ impl<'a> Comparers<'a> {
     ) -> Result<Vec<(Id, Hit)>> {
         self.compared.fetch_add(jobs.len(), Relaxed);
         let thread = rayon::current_thread_index().map_or(0, |thread| thread + 1);
-        let mut comparer = locked(&self.comparers[thread % self.comparers.len()]);
-        let mut hits = Vec::new();
+        let comparer = &self.comparers[thread % self.comparers.len()];
+        let (mut confirmer, mut hits) = (Confirmer::new(self.search, row), Vec::new());
         for job in jobs {
             let (other, samples) = match job.unpacked.map(|place| &tile[place as usize]) {
                 Some((genome, samples)) => (genome.clone(), Some(samples)),
@@ -174,13 +178,24 @@ impl<'a> Comparers<'a> {
             };
             let is_target = self.direction == Direction::Row
                 || is_natural_target(row.summary(), other.summary());
-            let mut comparison = comparer.compare_holding(row, &other, samples, is_target)?;
+            let mut sketched = locked(comparer).compare_holding(row, &other, samples, is_target)?;
             if !is_target {
-                comparison.swap_sides();
+                sketched.swap_sides();
             }
-            if self.search.keeps(&comparison) {
-                let reference = Some(other.summary().clone());
-                hits.push((job.id, Hit { query: row.summary().clone(), reference, comparison }));
+            if !self.search.is_hopeful(&sketched, row.summary()) {
+                continue;
+            }
+            let other = self.search.complete(self.database, job.id, other)?;
+            let (comparison, alignment) = confirmer.confirm(&other, &sketched)?;
+            if comparison.flags.contains(Flag::UnalignedArray)
+                && !self.has_warned.swap(true, Relaxed)
+            {
+                tracing::warn!(
+                    "long tandem arrays could not be aligned, and are left out; without --align, their ANI is estimated"
+                );
+            }
+            if self.search.keeps_confirmed(&sketched, &comparison) {
+                hits.push((job.id, confirmer.hit(&other, comparison, alignment)));
             }
         }
         Ok(hits)

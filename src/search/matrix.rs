@@ -3,7 +3,7 @@
 use super::compare::Direction;
 use super::pairs::Engine;
 use super::screen::Pairs;
-use super::{Hit, Search, Shard};
+use super::{Hit, Measure, Search, Shard};
 use crate::store::{Id, IdSet};
 use crate::{Database, Error, Flag, Result};
 
@@ -40,6 +40,7 @@ impl Order {
 }
 
 /// The ANI of every pair of a collection, in name order. It is symmetric, with 100 on the diagonal.
+/// A search [by another measure](Search::by) fills it with that.
 ///
 /// ```
 /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
@@ -51,25 +52,33 @@ impl Order {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AniMatrix {
     names: Vec<String>,
+    measure: Measure,
     /// The lower triangle, by rows, in units of the last digit that is printed.
     cells: Vec<u32>,
 }
 
-const UNITS: f64 = 1e5;
 const MISSING: u32 = u32::MAX;
 
-/// Rounds as printing to five decimals does.
-fn to_units(ani: f64) -> u32 {
-    (ani * UNITS).round_ties_even() as u32
-}
-
 impl AniMatrix {
-    pub(crate) fn empty(names: Vec<String>) -> Self {
-        Self { cells: vec![MISSING; names.len() * names.len().saturating_sub(1) / 2], names }
+    pub(crate) fn empty(names: Vec<String>, measure: Measure) -> Self {
+        let cells = vec![MISSING; names.len() * names.len().saturating_sub(1) / 2];
+        Self { cells, names, measure }
     }
 
-    pub(crate) fn set(&mut self, a: usize, b: usize, ani: Option<f64>) {
-        self.cells[cell(a, b)] = ani.map_or(MISSING, to_units);
+    /// Rounds as printing does.
+    pub(crate) fn set(&mut self, a: usize, b: usize, value: Option<f64>) {
+        let units = value.map(|value| (value * self.units()).round_ties_even() as u32);
+        self.cells[cell(a, b)] = units.unwrap_or(MISSING);
+    }
+
+    /// A percentage is printed to five decimals, and a count to none.
+    fn units(&self) -> f64 {
+        if self.measure == Measure::Snps { 1.0 } else { 1e5 }
+    }
+
+    /// What fills it.
+    pub fn measure(&self) -> Measure {
+        self.measure
     }
 
     /// The name of each row and column.
@@ -77,13 +86,16 @@ impl AniMatrix {
         &self.names
     }
 
-    /// The ANI of two genomes in percent. `None` if there is no estimate, or no such row.
+    /// The value for two genomes, such as their ANI in percent. `None` if there is no estimate, or no such row.
     pub fn get(&self, a: usize, b: usize) -> Option<f64> {
         if a.max(b) >= self.names.len() {
             return None;
         }
-        let units = if a == b { to_units(100.0) } else { self.cells[cell(a, b)] };
-        (units != MISSING).then(|| f64::from(units) / UNITS)
+        if a == b {
+            return Some(self.measure.of_itself());
+        }
+        let units = self.cells[cell(a, b)];
+        (units != MISSING).then(|| f64::from(units) / self.units())
     }
 }
 
@@ -113,14 +125,14 @@ impl Search {
             return Err(Error::limit(message));
         }
         let order = Order::new(database)?;
-        let mut matrix = AniMatrix::empty(order.names.clone());
-        let mut low_af = LowAf::default();
+        let mut matrix = AniMatrix::empty(order.names.clone(), self.measure);
+        let mut low_af = LowAf::new(self.measure);
         self.later_pairs(
             &Engine::new(self, database, Direction::Natural, false),
             &order,
             Shard::WHOLE,
             |a, b, hit| {
-                matrix.set(a, b, low_af.ani(&hit));
+                matrix.set(a, b, low_af.value(&hit));
                 Ok(())
             },
         )?;
@@ -136,7 +148,7 @@ impl Search {
         symmetric: bool,
         mut each: impl FnMut(&[Option<f64>]) -> Result<()>,
     ) -> Result<()> {
-        let directed = !symmetric && self.comparer.has_direction();
+        let directed = !symmetric && self.comparer.has_direction() && !self.aligns();
         let mut values = vec![None; database.len()];
         if !directed && values.len() <= DENSE_ROWS {
             let matrix = self.matrix(database)?;
@@ -156,18 +168,18 @@ impl Search {
             false,
         );
         let stage = self.progress.start(values.len());
-        let mut low_af = LowAf::default();
+        let mut low_af = LowAf::new(self.measure);
         let pairs = Pairs {
             rows: 0..values.len(),
-            genome: &|row| database.genome_of(order.ids[row]),
+            genome: &|row| self.load(database, order.ids[row]),
             among: &|_| database.ids(),
             wanted: &|_, _| true,
         };
         engine.run(&pairs, |row, hits| {
             values.fill(None);
-            hits.iter().for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.ani(hit));
+            hits.iter().for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.value(hit));
             if !directed {
-                values[row] = Some(100.0);
+                values[row] = Some(self.measure.of_itself());
             }
             stage.advance(1);
             each(&values)
@@ -187,7 +199,7 @@ impl Search {
         let stage = self.progress.start(rows.len());
         let pairs = Pairs {
             rows,
-            genome: &|row| engine.database.genome_of(order.ids[row]),
+            genome: &|row| self.load(engine.database, order.ids[row]),
             among: &|row| order.later(row),
             wanted: &|row, id| order.is_later(row, id),
         };
@@ -200,20 +212,30 @@ impl Search {
 }
 
 /// Counts the cells that would carry the flag `low_af`, which a matrix has no place for.
-#[derive(Default)]
-struct LowAf(usize);
+struct LowAf {
+    measure: Measure,
+    cells: usize,
+}
 
 impl LowAf {
-    fn ani(&mut self, hit: &Hit) -> Option<f64> {
-        self.0 += usize::from(hit.comparison.flags.contains(Flag::LowAf));
-        hit.comparison.ani
+    fn new(measure: Measure) -> Self {
+        Self { measure, cells: 0 }
+    }
+
+    fn value(&mut self, hit: &Hit) -> Option<f64> {
+        // Total ANI allows for how little is aligned.
+        let is_low =
+            hit.comparison.flags.contains(Flag::LowAf) && self.measure != Measure::TotalAni;
+        self.cells += usize::from(is_low);
+        self.measure.of(&hit.comparison)
     }
 
     fn warn(&self, cells_per_pair: usize) {
-        if self.0 > 0 {
-            let pairs = self.0.div_ceil(cells_per_pair);
+        if self.cells > 0 {
+            let pairs = self.cells.div_ceil(cells_per_pair);
+            let value = if self.measure == Measure::Snps { "SNP count" } else { "ANI" };
             tracing::warn!(
-                "the ANI of {pairs} pair(s) rests on under 15 % of each genome; --min-af 15 leaves those out"
+                "the {value} of {pairs} pair(s) rests on under 15 % of each genome; --min-af 15 leaves those out"
             );
         }
     }

@@ -1,14 +1,17 @@
 //! Picks the pairs worth comparing, compares them on all threads, and ranks them.
 //!
 //! The [`screen`] picks pairs from the index, [`compare`] compares them, and [`pairs`] joins the two
-//! in bounded groups. [`query`], [`matrix`] and [`cluster`] are built of those. Nothing here knows of
-//! output formats.
+//! in bounded groups. [`confirm`] aligns a pair if that is asked for. [`query`], [`matrix`] and
+//! [`cluster`] are built of those. Nothing here knows of output formats.
 
 mod cluster;
 mod compare;
+mod confirm;
 mod matrix;
+mod measure;
 mod pairs;
 mod query;
+mod regions;
 mod screen;
 mod shard;
 #[cfg(test)]
@@ -18,9 +21,15 @@ mod top;
 pub(crate) use cluster::Groups;
 pub use cluster::Linkage;
 pub use matrix::AniMatrix;
+pub use measure::Measure;
+pub use regions::{Region, Regions};
 pub use shard::Shard;
 
-use crate::{Comparer, Comparison, Error, Genome, Progress, Result, Summary};
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::sync::Arc;
+
+use crate::store::Id;
+use crate::{Comparer, Comparison, Database, Error, Genome, Progress, Result, Summary};
 
 /// The genomes that are searched with, by number. Each is called a row, as in a matrix.
 type RowGenome<'a> = &'a (dyn Fn(usize) -> Result<Genome> + Sync);
@@ -35,6 +44,14 @@ pub struct Hit {
     pub reference: Option<Summary>,
     /// How alike they are.
     pub comparison: Comparison,
+    regions: Option<Arc<Regions>>,
+}
+
+impl Hit {
+    /// Where the two match, if the search [asked for that](Search::regions).
+    pub fn regions(&self) -> Option<&Regions> {
+        self.regions.as_deref()
+    }
 }
 
 /// The settings of a query or a matrix. Results are the same at any thread count; the threads are
@@ -60,6 +77,11 @@ pub struct Search {
     min_af: f64,
     top: Option<usize>,
     exhaustive: bool,
+    align: bool,
+    measure: Measure,
+    max_snps: Option<u64>,
+    /// If hits get their regions: the most letters of the query in each.
+    region_length: Option<u64>,
     progress: Progress,
 }
 
@@ -85,6 +107,10 @@ impl Search {
             min_af: 0.0,
             top: None,
             exhaustive: false,
+            align: false,
+            measure: Measure::Ani,
+            max_snps: None,
+            region_length: None,
             progress: Progress::default(),
         }
     }
@@ -101,7 +127,7 @@ impl Search {
 
     /// Keeps only the best hits of each query.
     #[must_use]
-    pub fn top(self, top: std::num::NonZeroUsize) -> Self {
+    pub fn top(self, top: NonZeroUsize) -> Self {
         Self { top: Some(top.get()), ..self }
     }
 
@@ -109,6 +135,44 @@ impl Search {
     #[must_use]
     pub fn exhaustive(self, exhaustive: bool) -> Self {
         Self { exhaustive, ..self }
+    }
+
+    /// Aligns the pairs that the sketches choose. ANI, its interval and the aligned fractions then come
+    /// from the alignment, and so do total ANI, SNPs and indels. Both genomes need their
+    /// [sequence](crate::Sketcher::keep_sequence). Under a least ANI of 78, every pair is aligned.
+    #[must_use]
+    pub fn align(self, align: bool) -> Self {
+        Self { align, ..self }
+    }
+
+    /// Fills matrices and clusters with another measure than ANI, for which pairs are aligned. By
+    /// total ANI, that is also what [`min_ani`](Self::min_ani) tests.
+    #[must_use]
+    pub fn by(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Keeps pairs with at most this many SNPs, for which they are aligned.
+    #[must_use]
+    pub fn max_snps(self, max_snps: u64) -> Self {
+        Self { max_snps: Some(max_snps), ..self }
+    }
+
+    /// Gives each hit its [`regions`](Hit::regions): from the sketches, or exactly if pairs are
+    /// aligned. A `window` cuts them to at most that many letters of the query.
+    ///
+    /// ```
+    /// let inputs = kmerdb::Inputs::new(["fixtures/unknown.fna", "fixtures/genomes/alpha-3.fna"]);
+    /// let genomes = kmerdb::Sketcher::default().keep_sequence(true).sketch_files(&inputs);
+    /// let [query, draft] = [genomes[0].clone()?, genomes[1].clone()?];
+    /// let hit = kmerdb::Search::default().align(true).regions(None).compare(&query, &draft)?;
+    /// let regions = hit.regions().unwrap();
+    /// assert!(regions.blocks.iter().any(|block| block.reference_record > 0));
+    /// # Ok::<(), kmerdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn regions(self, window: Option<NonZeroU64>) -> Self {
+        Self { region_length: Some(window.map_or(u64::MAX, NonZeroU64::get)), ..self }
     }
 
     /// Reports each query or matrix row as it is done.
@@ -123,6 +187,36 @@ impl Search {
     }
 
     fn keeps(&self, comparison: &Comparison) -> bool {
-        comparison.ani.unwrap_or(0.0) >= self.min_ani && comparison.larger_af() >= self.min_af
+        let ani =
+            if self.measure == Measure::TotalAni { comparison.total_ani } else { comparison.ani };
+        ani.unwrap_or(0.0) >= self.min_ani
+            && comparison.larger_af() >= self.min_af
+            && self.max_snps.is_none_or(|most| comparison.snps.is_some_and(|snps| snps <= most))
+    }
+
+    fn aligns(&self) -> bool {
+        self.align || self.measure != Measure::Ani || self.max_snps.is_some()
+    }
+
+    /// Whether it uses the sequence of a genome that has one.
+    fn reads_sequence(&self) -> bool {
+        self.aligns() || self.region_length.is_some()
+    }
+
+    /// A stored genome, with all that this search needs of it.
+    fn load(&self, database: &Database, id: Id) -> Result<Genome> {
+        self.complete(database, id, database.genome_of(id)?)
+    }
+
+    fn complete(&self, database: &Database, id: Id, sketch: Genome) -> Result<Genome> {
+        if !self.reads_sequence() {
+            return Ok(sketch);
+        }
+        match database.sequence_of(id, sketch.summary())? {
+            None if self.aligns() => {
+                Err(confirm::no_sequence(sketch.summary()).in_file(database.path()))
+            }
+            sequence => Ok(sketch.with_sequence(sequence)),
+        }
     }
 }

@@ -12,6 +12,8 @@ const GROUP_PAIRS: usize = 8192;
 const GROUP_ROWS: usize = 32;
 /// ...or else at this many pairs, whose results take about 50 MB.
 const MOST_GROUP_PAIRS: usize = 1 << 18;
+/// Alignments are slow and regions are large, so a group then has only this many pairs for each thread.
+const HEAVY_PAIRS: usize = 64;
 
 /// Some rows, each with its candidates.
 pub(super) type Group = Vec<(usize, Vec<Candidate>)>;
@@ -51,7 +53,8 @@ impl<'a> Engine<'a> {
         direction: Direction,
         every_pair: bool,
     ) -> Self {
-        let screen = (!search.exhaustive && !every_pair).then(|| Screen::new(search, database));
+        let every_pair = every_pair || search.exhaustive || search.aligns_all();
+        let screen = (!every_pair).then(|| Screen::new(&search.for_screen(), database));
         Self { search, database, screen, comparers: Comparers::new(search, database, direction) }
     }
 
@@ -81,7 +84,9 @@ impl<'a> Engine<'a> {
         self.screen(pairs, |row, candidates| {
             size += candidates.len() + 1;
             group.push((row, candidates));
-            if !is_full(group.len(), size) && row + 1 < pairs.rows.end {
+            let is_heavy =
+                self.search.reads_sequence() && size >= HEAVY_PAIRS * rayon::current_num_threads();
+            if !is_full(group.len(), size) && !is_heavy && row + 1 < pairs.rows.end {
                 return Ok(());
             }
             size = 0;

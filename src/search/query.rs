@@ -3,7 +3,7 @@
 use super::compare::Direction;
 use super::pairs::Engine;
 use super::screen::Pairs;
-use super::{Hit, RowGenome, Search, top};
+use super::{Hit, RowGenome, Search, confirm, top};
 use crate::error::InFile;
 use crate::ingest::{Ingest, Outcome};
 use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
@@ -35,7 +35,8 @@ impl Search {
     ) -> Result<Vec<Error>> {
         let engine = self.engine(database);
         let mut failures = Vec::new();
-        Ingest::new(inputs, sketcher).run(&|_, _| false, &self.progress, |batch| {
+        let sketcher = sketcher.keep_sequence(self.reads_sequence());
+        Ingest::new(inputs, &sketcher).run(&|_, _| false, &self.progress, |batch| {
             let results = batch.into_iter().filter_map(Outcome::into_result);
             let queries: Vec<Genome> =
                 results.filter_map(|result| result.map_err(|e| failures.push(e)).ok()).collect();
@@ -56,7 +57,7 @@ impl Search {
         let stage = self.progress.start(queries.len());
         let (mut batch, mut hashes) = (Vec::new(), 0);
         for (_, id) in queries.catalogue()? {
-            let genome = queries.genome_of(id)?;
+            let genome = self.load(queries, id)?;
             hashes += genome.summary().hashes();
             batch.push(genome);
             if hashes >= BATCH_HASHES {
@@ -79,11 +80,24 @@ impl Engine<'_> {
         each: &mut dyn FnMut(Hit) -> Result<()>,
         advance: &dyn Fn(),
     ) -> Result<()> {
+        // A database with no sequence at all is refused even if nothing in it would be aligned.
+        if let Some(id) = self
+            .database
+            .ids()
+            .ids()
+            .next()
+            .filter(|_| self.search.aligns() && self.database.sequences().is_none())
+        {
+            self.search.load(self.database, id)?;
+        }
         for query in queries {
             query
                 .parameters()
                 .check_comparable(self.database.parameters())
                 .in_file(self.database.path())?;
+            if self.search.aligns() && !query.has_sequence() {
+                return Err(confirm::no_sequence(query.summary()));
+            }
         }
         let genome: RowGenome<'_> = &|row| Ok(queries[row].clone());
         let among = &|_| self.database.ids();
@@ -96,7 +110,8 @@ impl Engine<'_> {
                 {
                     if hits.is_empty() {
                         let query = query.summary().clone();
-                        hits.push(Hit { query, reference: None, comparison: Comparison::no_hit() });
+                        let comparison = Comparison::no_hit();
+                        hits.push(Hit { query, reference: None, comparison, regions: None });
                     }
                     advance();
                     hits.into_iter().try_for_each(&mut *each)?;

@@ -31,6 +31,7 @@ pub(super) fn best(
             let last = hits.get(top - 1).map(|hit| &hit.comparison);
             let bar =
                 last.filter(|last| !last.flags.contains(Flag::LowAf)).and_then(|last| last.ani);
+            let bar = bar.map(|ani| engine.search.needed_reading(ani));
             let hopeful = list.partition_point(|candidate| Some(candidate.ceiling) >= bar);
             rows.push((*row, list.split_off(..hopeful.min(wave)).unwrap_or_default()));
         }

@@ -220,6 +220,7 @@ impl Genome {
             // Hashes cannot show neighbours, so the figure from the denser sketch stays.
             profile.d1 = header.d1;
         }
-        draft.seal(sketcher.kernel, parameters, &repeated, &profile, header)
+        let thinned = draft.seal(sketcher.kernel, parameters, &repeated, &profile, header)?;
+        Ok(thinned.with_sequence(self.sequence().cloned()))
     }
 }

@@ -9,7 +9,7 @@ use super::archive::{self, held_archive};
 use super::bits;
 use super::kernel::Kernel;
 use super::piece::HeldPiece;
-use super::{Parameters, Scaled};
+use super::{Parameters, Scaled, Sequence};
 use crate::{Error, Result};
 
 /// Everything about a genome but its samples. `schema/format.md` defines each field.
@@ -215,11 +215,12 @@ pub struct Genome {
     summary: Summary,
     parameters: Parameters,
     pieces: Arc<[HeldPiece]>,
+    sequence: Option<Sequence>,
 }
 
 impl Genome {
     pub(crate) fn new(summary: Summary, parameters: Parameters, pieces: Vec<HeldPiece>) -> Self {
-        Self { summary, parameters, pieces: pieces.into() }
+        Self { summary, parameters, pieces: pieces.into(), sequence: None }
     }
 
     /// Its name, sizes and metadata.
@@ -230,6 +231,19 @@ impl Genome {
     /// The parameters that it was sketched with.
     pub fn parameters(&self) -> &Parameters {
         &self.parameters
+    }
+
+    /// Whether its bases were [kept](crate::Sketcher::keep_sequence), so that it can be aligned.
+    pub fn has_sequence(&self) -> bool {
+        self.sequence.is_some()
+    }
+
+    pub(crate) fn sequence(&self) -> Option<&Sequence> {
+        self.sequence.as_ref()
+    }
+
+    pub(crate) fn with_sequence(self, sequence: Option<Sequence>) -> Self {
+        Self { sequence, ..self }
     }
 
     /// Whether the two are clones of one value.
@@ -258,6 +272,11 @@ impl Genome {
     /// The k-mers in each unbroken run of bases.
     pub(super) fn run_kmers(&self) -> impl Iterator<Item = u64> + '_ {
         bits::from_leb128(&self.summary.header.runs).skip(1).step_by(2)
+    }
+
+    /// The letters before each of those runs that start no k-mer, since the run before it.
+    pub(super) fn run_skips(&self) -> impl Iterator<Item = u64> + '_ {
+        bits::from_leb128(&self.summary.header.runs).step_by(2)
     }
 
     /// Gives each of [`samples`](Self::samples) slots the hash of a sample, through `convert`.

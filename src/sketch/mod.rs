@@ -18,6 +18,7 @@ pub(crate) mod piece;
 mod profile;
 pub(crate) mod samples;
 mod scan;
+mod sequence;
 mod sketcher;
 pub(crate) mod sort;
 #[cfg(test)]
@@ -26,5 +27,6 @@ mod tests;
 pub(crate) use genome::{Field, Header};
 pub use genome::{Genome, Summary};
 pub use parameters::{KmerLength, Parameters, Scaled, Strand};
+pub(crate) use sequence::{Sequence, UNKNOWN};
 pub(crate) use sketcher::Builder;
 pub use sketcher::Sketcher;

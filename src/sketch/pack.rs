@@ -4,6 +4,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::kernel::{Kernel, Packed, is_base};
 use super::kmer;
+use super::sequence::Keeper;
 
 /// Words in a block: about a million bases, which stay in the cache while they are scanned.
 const BLOCK_WORDS: usize = if cfg!(test) { 1 << 8 } else { 1 << 15 };
@@ -27,7 +28,7 @@ pub(super) struct Stretch {
 }
 
 /// What is known of a genome without hashing it.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Layout {
     /// All letters, N included.
     pub letters: u64,
@@ -41,6 +42,8 @@ pub(super) struct Layout {
     /// For each unbroken run of at least k bases: the letters before it, and its k-mers.
     pub runs: Vec<(u64, u64)>,
     pub digest: u128,
+    /// The sequence itself, if it is kept.
+    pub kept: Option<Keeper>,
 }
 
 pub(super) struct Packer {
@@ -85,6 +88,16 @@ impl Packer {
         &self.layout
     }
 
+    /// Also keeps the sequence. It must have taken no letters yet.
+    pub fn keep_sequence(&mut self) {
+        self.layout.kept = Some(Keeper::default());
+    }
+
+    /// Gives the open record its ID.
+    pub fn name_record(&mut self, id: &str) {
+        self.layout.kept.iter_mut().for_each(|kept| id.clone_into(&mut kept.id));
+    }
+
     /// Takes letters off the front of `letters` until they run out or a block is full.
     pub fn push(&mut self, letters: &mut &[u8]) -> Option<Block> {
         while !letters.is_empty() {
@@ -120,6 +133,7 @@ impl Packer {
             self.record_start = self.layout.letters;
             self.layout.records += 1;
             self.note(self.layout.letters, 0);
+            self.layout.kept.iter_mut().for_each(Keeper::end_record);
             if self.keep_lengths {
                 self.layout.record_lengths.push(length);
             }
@@ -148,6 +162,7 @@ impl Packer {
         self.end_stretch();
         let start = self.layout.letters - self.run_bases;
         self.note(start, self.run_bases);
+        self.layout.kept.iter_mut().for_each(|kept| kept.end_run(start, self.run_bases));
         if self.keep_lengths && self.run_kmers_done > 0 {
             self.layout.runs.push((start, self.run_kmers_done));
         }
@@ -171,7 +186,9 @@ impl Packer {
         let mut bytes = [[0; 8]; 256];
         for words in packed[self.carried..].chunks(bytes.len()) {
             bytes.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
-            self.base_digest.update(bytes[..words.len()].as_flattened());
+            let bytes = bytes[..words.len()].as_flattened();
+            self.base_digest.update(bytes);
+            self.layout.kept.iter_mut().for_each(|kept| kept.add_bases(bytes));
         }
         self.layout.gc += self.kernel.run(
             #[inline(always)]

@@ -10,7 +10,7 @@ use crate::Result;
 /// redb gives each large value a page of 4 KiB times a power of two.
 pub(crate) const PAGE: usize = 4096;
 /// Larger pieces would save nothing, and leave larger holes when they are removed.
-const LARGEST_PAGE: usize = 16 * PAGE;
+pub(super) const LARGEST_PAGE: usize = 16 * PAGE;
 /// Samples go into a piece this many at a time.
 const GROUP: usize = 16;
 /// What a page needs beside the three lists: redb's header, the key, the root and the checksum.

@@ -174,6 +174,21 @@ impl Samples {
         self.places[i].position()
     }
 
+    /// The letters of `genome` before each sample, which it was loaded from by [`load`](Self::load).
+    pub fn letters(&self, genome: &Genome) -> Vec<u64> {
+        let mut runs = genome.run_skips().zip(genome.run_kmers());
+        let (mut letters, mut skipped, mut end) = (Vec::with_capacity(self.len()), 0, 0);
+        for (run, breaks) in self.runs.iter().zip((0..).step_by(BREAK as usize)) {
+            while end <= run.first - breaks
+                && let Some((skip, kmers)) = runs.next()
+            {
+                (skipped, end) = (skipped + skip, end + kmers);
+            }
+            letters.extend(run.samples.clone().map(|i| self.position(i) - breaks + skipped));
+        }
+        letters
+    }
+
     /// The k-mers from a sample to the end of its run, or back to the start.
     pub fn room(&self, i: usize, onward: bool) -> u64 {
         let run = self.runs.get(self.runs.partition_point(|run| run.samples.end <= i));

@@ -8,6 +8,7 @@ use super::genome::{Genome, Header};
 use super::kernel::Kernel;
 use super::pack::{Block, Layout, Packer};
 use super::samples::Sample;
+use super::sequence::Keeper;
 use super::{Parameters, bits, scan};
 use crate::{Error, Result};
 
@@ -33,6 +34,7 @@ pub struct Sketcher {
     pub(super) parameters: Parameters,
     pub(super) exact: bool,
     pub(crate) reads: bool,
+    keep_sequence: bool,
     pub(super) kernel: Kernel,
 }
 
@@ -45,7 +47,13 @@ impl Default for Sketcher {
 impl Sketcher {
     /// A sketcher of assemblies.
     pub fn new(parameters: Parameters) -> Self {
-        Self { parameters, exact: false, reads: false, kernel: Kernel::chosen() }
+        Self {
+            parameters,
+            exact: false,
+            reads: false,
+            keep_sequence: false,
+            kernel: Kernel::chosen(),
+        }
     }
 
     /// Counts L0, the histogram and D1 over all k-mers even in a large genome.
@@ -59,6 +67,13 @@ impl Sketcher {
     #[must_use]
     pub fn reads(self, reads: bool) -> Self {
         Self { reads, ..self }
+    }
+
+    /// Also keeps the bases, at 2 bits each, and the record IDs, so that the genome can be
+    /// [aligned](crate::Search::align). A read set keeps neither.
+    #[must_use]
+    pub fn keep_sequence(self, keep_sequence: bool) -> Self {
+        Self { keep_sequence, ..self }
     }
 
     /// The parameters that it sketches with.
@@ -93,9 +108,13 @@ impl Sketcher {
     }
 
     pub(crate) fn builder(&self) -> Builder {
+        let mut packer = Packer::new(self.kernel, self.parameters.k.get(), !self.reads);
+        if self.keep_sequence && !self.reads {
+            packer.keep_sequence();
+        }
         Builder {
             sketcher: *self,
-            packer: Packer::new(self.kernel, self.parameters.k.get(), !self.reads),
+            packer,
             blocks: Some(Vec::new()),
             draft: Draft::new(self),
             waiting: Vec::new(),
@@ -168,6 +187,11 @@ impl Builder {
         self.packer.end_record();
     }
 
+    /// Gives the open record its ID.
+    pub fn name_record(&mut self, id: &str) {
+        self.packer.name_record(id);
+    }
+
     pub fn letters(&self) -> u64 {
         self.packer.layout().letters
     }
@@ -230,7 +254,8 @@ impl Builder {
         }));
         let blocks: Option<Vec<&Block>> =
             self.blocks.as_ref().map(|blocks| blocks.iter().map(Arc::as_ref).collect());
-        self.draft.finish(&self.sketcher, blocks.as_deref(), header)
+        let genome = self.draft.finish(&self.sketcher, blocks.as_deref(), header)?;
+        Ok(genome.with_sequence(layout.kept.map(Keeper::finish)))
     }
 }
 

@@ -28,6 +28,19 @@ pub(crate) fn sort_spread(words: &mut [u64]) {
     }
 }
 
+/// As [`sort_spread`], for a caller that holds much memory. A thread that waits for others takes up
+/// other tasks meanwhile, and each of those might hold as much.
+pub(crate) fn sort_on_this_thread(words: &mut [u64]) {
+    if words.len() <= LARGE || words.len() >= HUGE {
+        return if words.len() <= LARGE { sort_spread(words) } else { words.sort_unstable() };
+    }
+    let (unsorted, mut start) = (words.to_vec(), 0);
+    for end in deal(&[&unsorted], words, |word| (word >> (u64::BITS - DIGIT_BITS + 2)) as usize) {
+        let part = &mut words[std::mem::replace(&mut start, end as usize)..end as usize];
+        if part.len() <= LARGE { sort_spread(part) } else { part.sort_unstable() }
+    }
+}
+
 /// As [`sort_spread`], from some runs into `words`, which has room for just them.
 pub(crate) fn sort_into(runs: &[&[u64]], words: &mut [u64]) {
     let widen =

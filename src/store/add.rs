@@ -19,6 +19,8 @@ use crate::{
 
 /// A collection of up to this many bases is sketched into memory, and a larger one into a file.
 const IN_MEMORY_BASES: u64 = 3_000_000_000;
+/// With its sequence, a collection takes about this many times the room.
+const SEQUENCE_ROOM: u64 = 3;
 
 /// How [`Writer::add`] sketches and stores.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +33,8 @@ pub struct AddOptions {
     pub exact: bool,
     /// See [`Sketcher::reads`].
     pub reads: bool,
+    /// See [`Writer::keep_sequence`]. A stored genome that is added again gets its sequence filled in.
+    pub keep_sequence: bool,
     /// Takes the place of the database's [`min_hashes`](crate::Parameters::min_hashes).
     pub min_hashes: Option<u32>,
     /// Rows for the genomes, stored in the same transaction as each.
@@ -43,7 +47,10 @@ impl AddOptions {
     /// The sketcher that these options give for a database with `parameters`.
     pub fn sketcher(&self, parameters: &Parameters) -> Sketcher {
         let min_hashes = self.min_hashes.unwrap_or(parameters.min_hashes);
-        Sketcher::new(Parameters { min_hashes, ..*parameters }).exact(self.exact).reads(self.reads)
+        Sketcher::new(Parameters { min_hashes, ..*parameters })
+            .exact(self.exact)
+            .reads(self.reads)
+            .keep_sequence(self.keep_sequence)
     }
 }
 
@@ -57,6 +64,8 @@ pub struct Added {
     pub replaced: usize,
     /// The genomes that were stored already.
     pub unchanged: usize,
+    /// Those of them whose sequence was not stored, and now is.
+    pub filled: usize,
     /// The files and genomes that were not stored, each with its cause.
     pub failures: Vec<Error>,
 }
@@ -87,7 +96,8 @@ impl<'a> Intake<'a> {
                 change.remove(*id, name)?;
                 self.tally.replaced += 1;
             }
-            Some((_, old)) if old.digest() == new.digest() && old.is_reads() == new.is_reads() => {
+            Some((id, old)) if old.digest() == new.digest() && old.is_reads() == new.is_reads() => {
+                self.tally.filled += usize::from(change.fill_sequence(*id, genome)?);
                 return self.keep(change, stored, Some(new));
             }
             Some((_, old)) => {
@@ -140,11 +150,16 @@ impl Writer {
     /// costs no other. After an interruption, the same call finishes the job, and does not read the
     /// files that were stored.
     pub fn add(&mut self, inputs: &Inputs, options: &AddOptions) -> Result<Added> {
-        let sketcher = options.sketcher(self.parameters());
+        if options.keep_sequence {
+            self.begin_keeping_sequence();
+        }
+        let wants_sequence = self.keeps_sequence() && !options.reads;
+        let sketcher = options.sketcher(self.parameters()).keep_sequence(wants_sequence);
         let before = self.snapshot()?;
         let is_known = |name: &str, stamp| {
-            let stored =
-                before.id_of(name).ok().flatten().and_then(|id| before.summary_of(id).ok());
+            let id = before.id_of(name).ok().flatten();
+            let id = id.filter(|&id| !wants_sequence || before.manifest.has_sequence(id));
+            let stored = id.and_then(|id| before.summary_of(id).ok());
             !options.replace
                 && stored.is_some_and(|old| {
                     old.header().stamp == stamp && old.is_reads() == options.reads
@@ -158,13 +173,19 @@ impl Writer {
         };
         let added =
             self.ingest(Ingest::new(inputs, &sketcher), &is_known, intake, &options.progress)?;
+        let is_new_choice = self.keeps_sequence() && !before.keeps_sequence();
         drop(before);
+        // With nothing to add, no commit has yet recorded it.
+        if is_new_choice && !self.snapshot()?.keeps_sequence() {
+            self.commit(|_| Ok(()))?;
+        }
         self.tidy_index()?;
         Ok(added)
     }
 
     /// Stores genomes that are already sketched, in one transaction. They must have the database's
-    /// k, strand and seed, and be sampled at least as densely.
+    /// k, strand and seed, and be sampled at least as densely. Their sequence is stored only if the
+    /// database [keeps sequence](Self::keep_sequence).
     pub fn insert(&mut self, genomes: &[Genome], replace: bool) -> Result<Added> {
         let (parameters, path) = (*self.parameters(), self.path.clone());
         let mut intake =
@@ -217,7 +238,7 @@ impl Writer {
 
 impl Database {
     /// Sketches files into a database that lasts as long as the value does. It is held in memory,
-    /// or past 3 Gbp in a nameless temporary file. Also returns the failure of each bad file.
+    /// or past 3 Gbp (1 Gbp with its sequence) in a nameless temporary file. Also returns the failure of each bad file.
     pub fn sketch(
         inputs: &Inputs,
         parameters: &Parameters,
@@ -225,13 +246,17 @@ impl Database {
     ) -> Result<(Self, Vec<Error>)> {
         let ingest = Ingest::new(inputs, &options.sketcher(parameters));
         let path = std::env::temp_dir();
+        let room = if options.keep_sequence { SEQUENCE_ROOM } else { 1 };
         let mut writer = guarded(&path, || {
-            let handle = match ingest.size() {
+            let handle = match ingest.size().saturating_mul(room) {
                 ..=IN_MEMORY_BASES => file::private().create_with_backend(InMemoryBackend::new()),
                 _ => file::private().create_with_backend(Unsynced::new(tempfile::tempfile()?)),
             };
             Writer::initialise(&path, handle.stored()?, parameters)
         })?;
+        if options.keep_sequence {
+            writer.keep_sequence()?;
+        }
         let remedy = "name the genomes apart with --name-from";
         let intake = Intake { metadata: options.metadata.as_ref(), remedy, ..Intake::default() };
         let added = writer.ingest(ingest, &|_, _| false, intake, &options.progress)?;

@@ -5,7 +5,9 @@ use redb::{Table, WriteTransaction};
 use super::database::{find_id, read_summary};
 use super::index::{Dealt, IDS};
 use super::manifest::Manifest;
-use super::tables::{BLOCKS, HEADERS, NAMES, PIECES, ROOT, Slot, Stored, Value, piece_key};
+use super::tables::{
+    BLOCKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
+};
 use super::{Class, Id};
 use crate::{Error, Genome, Result, Summary};
 
@@ -14,14 +16,18 @@ pub(super) struct Change<'t> {
     names: Table<'t, &'static [u8], Value>,
     headers: Table<'t, u32, Value>,
     pieces: Table<'t, u64, Value>,
+    /// `None` unless the database keeps sequence.
+    sequences: Option<Table<'t, u64, Value>>,
     pub blocks: Table<'t, u128, Value>,
     inserted: Vec<(Id, Genome)>,
 }
 
 impl<'t> Change<'t> {
     pub fn begin(transaction: &'t WriteTransaction, manifest: Manifest) -> Result<Self> {
+        let sequences = manifest.sequenced.is_some().then(|| transaction.open_table(SEQUENCES));
         Ok(Self {
             manifest,
+            sequences: sequences.transpose().stored()?,
             names: transaction.open_table(NAMES).stored()?,
             headers: transaction.open_table(HEADERS).stored()?,
             pieces: transaction.open_table(PIECES).stored()?,
@@ -50,7 +56,26 @@ impl<'t> Change<'t> {
             self.pieces.insert(key, Slot::Piece(key).seal(piece.bytes()).as_slice()).stored()?;
         }
         self.inserted.push((id, genome.clone()));
-        Ok(())
+        self.fill_sequence(id, genome).map(drop)
+    }
+
+    /// Stores a genome's sequence under `id`, if the database keeps sequence and lacks this one.
+    /// Gives whether it did.
+    pub fn fill_sequence(&mut self, id: Id, genome: &Genome) -> Result<bool> {
+        let (Some(table), Some(sequenced), Some(sequence)) =
+            (&mut self.sequences, &mut self.manifest.sequenced, genome.sequence())
+        else {
+            return Ok(false);
+        };
+        if sequenced.contains(id) {
+            return Ok(false);
+        }
+        sequenced.insert(id);
+        for (piece, n) in sequence.pieces().zip(0..) {
+            let key = piece_key(id, n);
+            table.insert(key, Slot::Sequence(key).seal(piece).as_slice()).stored()?;
+        }
+        Ok(true)
     }
 
     /// Writes a genome's header, and points its name at it.
@@ -71,7 +96,10 @@ impl<'t> Change<'t> {
     pub fn remove(&mut self, id: Id, name: &str) -> Result<()> {
         self.free_name(name)?;
         self.headers.remove(id).stored()?;
-        self.pieces.retain_in(piece_key(id, 0)..=piece_key(id, u32::MAX), |_, _| false).stored()?;
+        for table in self.sequences.iter_mut().chain([&mut self.pieces]) {
+            table.retain_in(piece_key(id, 0)..=piece_key(id, u32::MAX), |_, _| false).stored()?;
+        }
+        self.manifest.sequenced.iter_mut().for_each(|sequenced| sequenced.remove(id));
         *self.manifest.roster.get_mut(id as usize).ok_or_else(|| Slot::Header(id).missing())? =
             Class::REMOVED;
         Ok(())

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use redb::ReadableTable;
 
 use super::database::decode_id;
+use super::rewrite::Copied;
 use super::tables::{Stored, guarded};
 use super::{Class, Id, file, index, rewrite};
 use crate::sketch::kmer;
@@ -40,7 +41,8 @@ impl Findings {
 
 impl Database {
     /// Verifies every page, every record, the names and the index. With `salvage`, also writes the
-    /// sound genomes to that new file, with a new index. The file itself is not changed.
+    /// sound genomes to that new file, with a new index. One whose sequence alone is damaged is saved
+    /// without it. The file itself is not changed.
     pub fn check(
         path: impl AsRef<Path>,
         salvage: Option<&Path>,
@@ -73,17 +75,19 @@ impl Database {
         let stage = progress.start(known.len());
         let verify = |(&id, _): (&Id, _)| {
             stage.advance(1);
-            database.index_digest_of(id)
+            let sequence = database.summary_of(id).and_then(|own| database.sequence_of(id, &own));
+            (database.index_digest_of(id), sequence.map(drop))
         };
         let digests: Vec<_> = known.par_iter().map(verify).collect();
         let indexed = findings.note("the index", database.index_digests())?;
         let mut sound = Vec::new();
-        for ((&id, name), digest) in known.iter().zip(digests) {
+        for ((&id, name), (digest, sequence)) in known.iter().zip(digests) {
             let Some((digest, class)) = findings.note(&format!("genome {name}"), digest)? else {
                 findings.damaged.push(name.clone());
                 continue;
             };
-            sound.push(id);
+            let part = format!("genome {name}, whose sketch is whole");
+            sound.push(Copied { id, with_sequence: findings.note(&part, sequence)?.is_some() });
             let listed = database.roster().get(id as usize) == Some(&class)
                 && database.id_of(name).is_ok_and(|found| found == Some(id));
             if !database.roster().is_empty()

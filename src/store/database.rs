@@ -9,9 +9,10 @@ use super::file::{self, Handle};
 use super::index::segment::Blocks;
 use super::manifest::{FORMAT_VERSION, Manifest};
 use super::tables::{
-    BLOCKS, HEADERS, NAMES, PIECES, ROOT, Slot, Stored, Value, guarded, piece_key,
+    BLOCKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, guarded, piece_key,
 };
 use super::{Class, Id, IdSet};
+use crate::sketch::Sequence;
 use crate::sketch::piece::HeldPiece;
 use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
 
@@ -32,13 +33,15 @@ pub struct Database {
     pub(super) names: ReadOnlyTable<&'static [u8], Value>,
     pub(super) headers: ReadOnlyTable<u32, Value>,
     pieces: ReadOnlyTable<u64, Value>,
+    /// `None` unless it keeps sequence.
+    sequences: Option<ReadOnlyTable<u64, Value>>,
     pub(super) blocks: Blocks,
     /// Keeps the file open. It comes last, so that it is dropped after the tables.
     _handle: Option<Handle>,
 }
 
 impl Database {
-    /// The version of the file format that this library writes, and the newest that it reads.
+    /// The newest version of the file format that this library reads and writes.
     pub const FORMAT_VERSION: u32 = FORMAT_VERSION;
 
     /// Opens a database file. If a writer was killed, the file is first recovered: on disk where
@@ -69,9 +72,16 @@ impl Database {
         let parameters = file::parameters_of(handle)?;
         let transaction = handle.begin_read().stored()?;
         let manifest = Manifest::read(&transaction.open_table(ROOT).stored()?);
+        let sequences = match transaction.open_table(SEQUENCES).stored() {
+            Err(error) if strict && manifest.as_ref().is_ok_and(|m| m.sequenced.is_some()) => {
+                return Err(error);
+            }
+            table => table.ok(),
+        };
         Ok(Self {
             path: path.to_owned(),
             parameters,
+            sequences,
             manifest: if strict { manifest? } else { manifest.unwrap_or_default() },
             names: transaction.open_table(NAMES).stored()?,
             headers: transaction.open_table(HEADERS).stored()?,
@@ -84,6 +94,16 @@ impl Database {
     /// The parameters that were fixed when it was created.
     pub fn parameters(&self) -> &Parameters {
         &self.parameters
+    }
+
+    /// The version of the file format that this database is in.
+    pub fn format_version(&self) -> u32 {
+        self.manifest.version()
+    }
+
+    /// If it [keeps sequence](crate::Writer::keep_sequence): how many genomes have theirs.
+    pub fn sequences(&self) -> Option<usize> {
+        self.manifest.sequenced.as_ref().map(|sequenced| sequenced.ids().count())
     }
 
     /// The number of genomes.
@@ -111,10 +131,10 @@ impl Database {
         Ok(self.catalogue()?.into_iter().map(|(_, id)| self.summary_of(id)))
     }
 
-    /// One genome's record.
+    /// One genome's record, with its sequence if that is stored.
     pub fn genome(&self, name: &str) -> Result<Genome> {
         match self.id_of(name)? {
-            Some(id) => self.genome_of(id),
+            Some(id) => self.whole_genome_of(id),
             // A name can seem absent because it is damaged, which reading all names shows.
             None => self.catalogue().and(Err(not_found(name).in_file(&self.path))),
         }
@@ -178,6 +198,31 @@ impl Database {
         })
     }
 
+    /// Whether a copy of it should keep sequence. The table tells, even where the manifest is lost.
+    pub(super) fn keeps_sequence(&self) -> bool {
+        self.sequences.is_some()
+    }
+
+    /// `None` if it is not stored.
+    pub(crate) fn sequence_of(&self, id: Id, summary: &Summary) -> Result<Option<Sequence>> {
+        guarded(&self.path, || {
+            let stored = |n| self.sequences.as_ref().map(|table| table.get_owned(piece_key(id, n)));
+            let stored = |n| Ok::<_, Error>(stored(n).transpose().stored()?.flatten());
+            // Where the manifest is lost, a sequence is taken to be stored if its first piece is.
+            let is_stored = self.manifest.has_sequence(id)
+                || (self.roster().is_empty() && stored(0)?.is_some());
+            let piece = |n| Slot::Sequence(piece_key(id, n)).hold(stored(n)?);
+            is_stored.then(|| Sequence::read(summary, piece)).transpose()
+        })
+    }
+
+    pub(crate) fn whole_genome_of(&self, id: Id) -> Result<Genome> {
+        let genome = self.genome_of(id)?;
+        let sequence = self.sequence_of(id, genome.summary())?;
+        Ok(genome.with_sequence(sequence))
+    }
+
+    /// A genome without its sequence.
     pub(crate) fn genome_of(&self, id: Id) -> Result<Genome> {
         let summary = self.summary_of(id)?;
         let piece = |n| {

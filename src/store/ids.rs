@@ -34,6 +34,24 @@ impl IdSet {
         self.0.get(word as usize).copied().unwrap_or(0)
     }
 
+    pub fn contains(&self, id: Id) -> bool {
+        self.word(id / 64) >> (id % 64) & 1 == 1
+    }
+
+    pub fn insert(&mut self, id: Id) {
+        let word = id as usize / 64;
+        self.0.resize(self.0.len().max(word + 1), 0);
+        self.0[word] |= 1 << (id % 64);
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.iter().flat_map(|word| word.to_le_bytes()).collect()
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        Self(bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect())
+    }
+
     pub fn remove(&mut self, id: Id) {
         if let Some(bits) = self.0.get_mut(id as usize / 64) {
             *bits &= !(1 << (id % 64));
@@ -48,12 +66,8 @@ impl IdSet {
 
 impl FromIterator<Id> for IdSet {
     fn from_iter<I: IntoIterator<Item = Id>>(ids: I) -> Self {
-        let mut words = Vec::new();
-        for id in ids {
-            let word = id as usize / 64;
-            words.resize(words.len().max(word + 1), 0);
-            words[word] |= 1 << (id % 64);
-        }
-        Self(words)
+        let mut set = Self::default();
+        ids.into_iter().for_each(|id| set.insert(id));
+        set
     }
 }

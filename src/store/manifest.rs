@@ -3,16 +3,20 @@
 use redb::{ReadableTable, Table};
 use rkyv::{Archive, Deserialize, Serialize};
 
+use super::IdSet;
 use super::tables::{Slot, Stored, Value};
 use crate::sketch::archive;
 use crate::{Error, ErrorKind, KmerLength, Parameters, Result, Scaled, Strand, Summary};
 
-/// The format that this version writes, and the newest that it reads.
-pub(super) const FORMAT_VERSION: u32 = 1;
+/// The newest format that this version reads and writes: that of a database that keeps sequence.
+pub(super) const FORMAT_VERSION: u32 = 2;
+/// Any other database needs nothing that is newer than this, so older releases can still open it.
+const SKETCHES_VERSION: u32 = 1;
 
 pub(super) const VERSION_KEY: &[u8] = b"version";
 const PARAMETERS_KEY: &[u8] = b"parameters";
 const MANIFEST_KEY: &[u8] = b"manifest";
+const SEQUENCED_KEY: &[u8] = b"sequenced";
 
 /// A genome's number in one file. Numbers are never reused, and only a rewrite frees them.
 pub(crate) type Id = u32;
@@ -90,6 +94,9 @@ pub(super) struct Manifest {
     pub roster: Vec<Class>,
     pub segments: Vec<Segment>,
     pub last_segment: u32,
+    /// If the database keeps sequence: the genomes that have theirs. It is a root record of its own.
+    #[rkyv(with = rkyv::with::Skip)]
+    pub sequenced: Option<IdSet>,
 }
 
 type Root<'a> = Table<'a, &'static [u8], Value>;
@@ -107,14 +114,21 @@ pub(super) fn write(root: &mut Root<'_>, key: &[u8], content: &[u8]) -> Result<(
     root.insert(key, Slot::Root(key).seal(content).as_slice()).stored().map(drop)
 }
 
+fn impossible() -> Error {
+    Error::damaged("its root record is impossible")
+}
+
+fn read_version(root: &impl ReadableTable<&'static [u8], Value>) -> Result<u32> {
+    read(root, VERSION_KEY, |bytes| {
+        bytes.try_into().map(u32::from_le_bytes).map_err(|_| impossible())
+    })
+}
+
 /// Checks the format version, and only then decodes the parameters.
 pub(super) fn read_parameters(
     root: &impl ReadableTable<&'static [u8], Value>,
 ) -> Result<Parameters> {
-    let impossible = || Error::damaged("its root record is impossible");
-    let version = read(root, VERSION_KEY, |bytes| {
-        bytes.try_into().map(u32::from_le_bytes).map_err(|_| impossible())
-    })?;
+    let version = read_version(root)?;
     if version > FORMAT_VERSION {
         let reads = format!("this kmerdb reads up to version {FORMAT_VERSION}");
         let message =
@@ -141,22 +155,37 @@ pub(super) fn write_parameters(root: &mut Root<'_>, parameters: &Parameters) -> 
         forward: parameters.strand == Strand::Forward,
         seed: parameters.seed,
     };
-    write(root, VERSION_KEY, &FORMAT_VERSION.to_le_bytes())?;
+    write(root, VERSION_KEY, &SKETCHES_VERSION.to_le_bytes())?;
     write(root, PARAMETERS_KEY, &archive::serialize(&stored)?)
 }
 
 impl Manifest {
     pub fn read(root: &impl ReadableTable<&'static [u8], Value>) -> Result<Self> {
-        read(root, MANIFEST_KEY, |bytes| {
+        let manifest = read(root, MANIFEST_KEY, |bytes| {
             rkyv::deserialize::<Self, rkyv::rancor::Failure>(archive::access::<ArchivedManifest>(
                 bytes,
             )?)
             .map_err(|_| Error::damaged("its root record is malformed"))
-        })
+        })?;
+        let sequenced = (read_version(root)? > SKETCHES_VERSION)
+            .then(|| read(root, SEQUENCED_KEY, |bytes| Ok(IdSet::from_bytes(bytes))));
+        Ok(Self { sequenced: sequenced.transpose()?, ..manifest })
     }
 
     pub fn write(&self, root: &mut Root<'_>) -> Result<()> {
+        if let Some(sequenced) = &self.sequenced {
+            write(root, VERSION_KEY, &self.version().to_le_bytes())?;
+            write(root, SEQUENCED_KEY, &sequenced.to_bytes())?;
+        }
         write(root, MANIFEST_KEY, &archive::serialize(self)?)
+    }
+
+    pub fn version(&self) -> u32 {
+        if self.sequenced.is_some() { FORMAT_VERSION } else { SKETCHES_VERSION }
+    }
+
+    pub fn has_sequence(&self, id: Id) -> bool {
+        self.sequenced.as_ref().is_some_and(|sequenced| sequenced.contains(id))
     }
 
     pub fn is_stored(&self, id: Id) -> bool {

@@ -13,11 +13,14 @@ use crate::{Database, Error, ErrorKind, Genome, Parameters, Progress, Result, Wr
 
 /// The hashes that one transaction copies.
 const BATCH_HASHES: u64 = 2_500_000;
+/// However sparse a sketch is, its sequence counts as a hash for this many bases.
+const BASES_PER_HASH: u64 = 100;
 
 impl Database {
     /// Joins databases into `output`, at the coarsest of their sampling rates. If `output` is a
     /// database already, its genomes are kept. Where one name has two sequences, the first stays and
-    /// the other is listed as a failure. `output` changes all at once, or not at all.
+    /// the other is listed as a failure. It keeps sequence if any of them does. `output` changes all at
+    /// once, or not at all.
     pub fn merge(
         output: impl AsRef<Path>,
         inputs: &[impl AsRef<Path>],
@@ -46,7 +49,9 @@ impl Database {
             );
         }
         let ids = |source: &Self| {
-            source.catalogue().map(|all| all.into_iter().map(|entry| entry.1).collect())
+            source
+                .catalogue()
+                .map(|all| all.into_iter().map(|entry| Copied::whole(entry.1)).collect())
         };
         let parts: Vec<_> =
             sources.iter().map(|source| Ok((source, ids(source)?))).collect::<Result<_>>()?;
@@ -63,17 +68,37 @@ impl Database {
     }
 }
 
+/// A genome to copy.
+#[derive(Clone, Copy)]
+pub(super) struct Copied {
+    pub id: Id,
+    /// False where its sequence is damaged.
+    pub with_sequence: bool,
+}
+
+impl Copied {
+    fn whole(id: Id) -> Self {
+        Self { id, with_sequence: true }
+    }
+}
+
 /// Copies the given genomes of each database into `output`. If `replace`, the caller holds its lock.
 pub(super) fn rewrite(
     output: &Path,
     replace: bool,
     parameters: &Parameters,
-    parts: &[(&Database, Vec<Id>)],
+    parts: &[(&Database, Vec<Copied>)],
     progress: &Progress,
 ) -> Result<Added> {
     guarded(output, || {
         let draft = if replace { Draft::beside(output)? } else { Draft::for_new(output)? };
         let mut writer = Writer::in_draft(output, &draft, parameters)?;
+        if parts.iter().any(|part| part.0.keeps_sequence()) {
+            match parts.iter().all(|part| part.1.is_empty()) {
+                true => writer.keep_sequence()?,
+                false => writer.begin_keeping_sequence(),
+            }
+        }
         let mut intake =
             Intake { remedy: "rename one of them and merge again", ..Intake::default() };
         let stage = progress.start(parts.iter().map(|part| part.1.len()).sum());
@@ -81,11 +106,13 @@ pub(super) fn rewrite(
         let mut hashes = 0;
         let mut queue = parts
             .iter()
-            .flat_map(|(source, ids)| ids.iter().map(move |&id| (*source, id)))
+            .flat_map(|(source, ids)| ids.iter().map(move |&copied| (*source, copied)))
             .peekable();
-        while let Some((source, id)) = queue.next() {
-            let genome = source.genome_of(id)?;
-            hashes += genome.summary().hashes();
+        while let Some((source, Copied { id, with_sequence })) = queue.next() {
+            let genome =
+                if with_sequence { source.whole_genome_of(id)? } else { source.genome_of(id)? };
+            let bases = if genome.has_sequence() { genome.summary().bases() } else { 0 };
+            hashes += genome.summary().hashes().max(bases / BASES_PER_HASH);
             batch.push((genome, source));
             if hashes >= BATCH_HASHES || queue.peek().is_none() {
                 let fit = |(genome, _): &(Genome, _)| genome.fitted_to(parameters);

@@ -20,6 +20,8 @@ pub(super) const NAMES: TableDefinition<&[u8], Value> = TableDefinition::new("na
 pub(super) const HEADERS: TableDefinition<u32, Value> = TableDefinition::new("headers");
 pub(super) const PIECES: TableDefinition<u64, Value> = TableDefinition::new("pieces");
 pub(super) const BLOCKS: TableDefinition<u128, Value> = TableDefinition::new("index");
+/// Only in a database that keeps sequence.
+pub(super) const SEQUENCES: TableDefinition<u64, Value> = TableDefinition::new("sequences");
 
 pub(super) fn piece_key(id: Id, piece: u32) -> u64 {
     u64::from(id) << 32 | u64::from(piece)
@@ -33,6 +35,7 @@ pub(super) enum Slot<'a> {
     Header(Id),
     Piece(u64),
     Block(u128),
+    Sequence(u64),
 }
 
 impl Slot<'_> {
@@ -43,6 +46,7 @@ impl Slot<'_> {
             Self::Header(key) => xxh3_64_with_seed(&key.to_le_bytes(), 3),
             Self::Piece(key) => xxh3_64_with_seed(&key.to_le_bytes(), 4),
             Self::Block(key) => xxh3_64_with_seed(&key.to_le_bytes(), 5),
+            Self::Sequence(key) => xxh3_64_with_seed(&key.to_le_bytes(), 6),
         }
     }
 
@@ -85,6 +89,7 @@ impl Slot<'_> {
             Self::Header(_) => "a genome's header",
             Self::Piece(_) => "a piece of a sketch",
             Self::Block(_) => "a block of the index",
+            Self::Sequence(_) => "a piece of a sequence",
         }
     }
 }

@@ -67,6 +67,7 @@ fn genomes(count: usize) -> Vec<Genome> {
     let genome = |n| {
         let start = rng.random_range(0..6000);
         Sketcher::new(parameters())
+            .keep_sequence(true)
             .sketch(&format!("g{n:03}"), [&pool[start..][..rng.random_range(500..6000)]])
             .unwrap()
     };
@@ -83,9 +84,12 @@ fn a_write_that_fails_at_any_point_leaves_a_committed_state() {
         let handle = file::private().create_with_backend(disk.clone()).unwrap();
         let mut writer = Writer::initialise(Path::new("disk"), handle, &parameters()).unwrap();
         disk.left.store(operations, SeqCst);
+        let keeps = writer.keep_sequence().is_ok();
         // Enough single genomes to start a merge of the index, then a removal.
-        let stored =
-            genomes.chunks(1).take_while(|genome| writer.insert(genome, false).is_ok()).count();
+        let stored = genomes
+            .chunks(1)
+            .take_while(|genome| keeps && writer.insert(genome, false).is_ok())
+            .count();
         let removed = stored == genomes.len() && writer.remove(&["g000"]).is_ok();
         let finished = writer.close().is_ok() && removed;
         for image in [&disk.bytes, &disk.synced] {
@@ -96,7 +100,9 @@ fn a_write_that_fails_at_any_point_leaves_a_committed_state() {
                 [""; 0],
                 "{operations}"
             );
-            let names = Database::open(&path).unwrap().names().unwrap();
+            let database = Database::open(&path).unwrap();
+            let names = database.names().unwrap();
+            assert!(names.iter().all(|name| database.genome(name).unwrap().has_sequence()));
             // The step that failed may or may not have landed.
             let states = [
                 (usize::from(removed), stored),

@@ -109,6 +109,26 @@ impl Writer {
         &self.parameters
     }
 
+    /// From now on, stores the sequence of each genome that comes with one, so that it can be
+    /// [aligned](crate::Search::align). The file remembers this, and takes format version 2.
+    pub fn keep_sequence(&mut self) -> Result<()> {
+        if self.keeps_sequence() {
+            return Ok(());
+        }
+        self.begin_keeping_sequence();
+        self.commit(|_| Ok(())).inspect_err(|_| self.manifest.sequenced = None)
+    }
+
+    /// As [`keep_sequence`](Self::keep_sequence), with the next commit. A commit to an empty file would
+    /// undo the room that [`Turn::open_to_grow`] has made.
+    pub(super) fn begin_keeping_sequence(&mut self) {
+        self.manifest.sequenced.get_or_insert_default();
+    }
+
+    pub(super) fn keeps_sequence(&self) -> bool {
+        self.manifest.sequenced.is_some()
+    }
+
     /// Removes all of the genomes, or none if a name is unknown.
     pub fn remove(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
         self.commit(|change| {

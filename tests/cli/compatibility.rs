@@ -32,6 +32,44 @@ fn format_1_gives_the_answers_that_it_gave_when_written() {
     assert!(lab.rows("query db genomes/alpha-1.fna")[0].has_flag("identical_sketch"));
 }
 
+/// Nor are those in `fixtures/format-2`.
+#[test]
+fn format_2_still_holds_its_sequence_and_record_ids() {
+    let lab = Lab::with_fixtures();
+    lab.write("db", lab.read("format-2/v2.kmerdb"));
+    lab.write("kept/alpha-3.fna", lab.read("genomes/alpha-3.fna"));
+    lab.write("kept/renamed.fna", lab.read("format-2/scaffold.fna"));
+    let regions = |collection: &str| {
+        lab.out(&format!("regions {collection} unknown.fna --align --min-ani 94"))
+    };
+    assert!(regions("kept").contains("\talpha-3_2\t") && regions("kept").contains("\tscaffold\t"));
+    for upkeep in ["check db", "compact db"] {
+        lab.out(upkeep);
+        assert_eq!(lab.out("list db --histogram").as_bytes(), lab.read("format-2/list.tsv"));
+        assert_eq!(regions("db"), regions("kept"));
+        lab.run("query db --name other-1 --align").says(1, &["other-1", "--keep-sequence"]);
+    }
+    lab.run("add db genomes/other-1.fna").says(0, &["1 with sequence filled in"]);
+}
+
+#[test]
+fn format_1_takes_sequence_and_keeps_its_answers() {
+    let lab = Lab::with_fixtures();
+    lab.write("db", lab.read("format-1/v1.kmerdb"));
+    let before = lab.out("matrix db --all-estimators");
+    lab.out("regions db unknown.fna");
+    assert!(lab.read("db") == lab.read("format-1/v1.kmerdb"));
+    lab.run("add db genomes/alpha-2.fna --keep-sequence").says(0, &["1 with sequence filled in"]);
+    lab.out("check db");
+    assert_eq!(lab.out("matrix db --all-estimators"), before);
+    let [stored, file] = ["db", "genomes"].map(|collection| {
+        lab.out(&format!(
+            "dotplot {collection} unknown.fna --reference alpha-2 --align --format svg"
+        ))
+    });
+    assert!(stored == file);
+}
+
 #[test]
 fn a_newer_format_is_refused_by_name_and_left_alone() {
     let lab = Lab::with_fixtures();
@@ -51,7 +89,7 @@ fn a_newer_format_is_refused_by_name_and_left_alone() {
     drop(file);
     let before = lab.read("db");
     for line in ["list db", "add db unknown.fna", "compact db", "check db", "merge out db"] {
-        lab.run(line).says(1, &["db", "format version 7", "up to version 1", "upgrade"]);
+        lab.run(line).says(1, &["db", "format version 7", "up to version 2", "upgrade"]);
     }
     assert!(lab.read("db") == before);
 }

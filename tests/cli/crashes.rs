@@ -26,8 +26,20 @@ fn setting() -> Lab {
 /// `KMERDB_KILLS` sets the length of a longer run.
 #[test]
 fn a_kill_at_any_moment_loses_nothing() {
-    let (lab, mut synth) = (setting(), Synth::new(2));
-    let state = || lab.rows("query db probe.fa");
+    kill_at_random(&setting(), "query db probe.fa");
+}
+
+#[test]
+fn a_kill_at_any_moment_loses_no_sequence() {
+    let lab = setting();
+    lab.out("add base old --keep-sequence");
+    lab.out("add part new --keep-sequence");
+    kill_at_random(&lab, "query db probe.fa --align");
+}
+
+fn kill_at_random(lab: &Lab, question: &str) {
+    let mut synth = Synth::new(2);
+    let state = || lab.rows(question);
     let reset = || lab.write("db", lab.read("base"));
     reset();
     let before = state();

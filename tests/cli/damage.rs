@@ -23,12 +23,17 @@ fn run_briefly(lab: &Lab, line: &str) -> Ran {
 fn flips_and_cuts_never_give_a_wrong_answer() {
     let (lab, mut synth) = (Lab::with_fixtures(), Synth::new(1));
     lab.out("add db genomes --metadata metadata.tsv --min-hashes 1500");
-    lab.out("add db unknown.fna");
+    lab.out("add db unknown.fna genomes --keep-sequence");
     lab.out("rename db beta-2 renamed");
     lab.out("remove db gamma-1");
     let whole = lab.read("db");
-    let questions =
-        ["matrix db", "query db unknown.fna", "list db", "query db --name renamed --min-ani 0"];
+    let questions = [
+        "matrix db",
+        "query db unknown.fna",
+        "list db",
+        "query db --name renamed --min-ani 0",
+        "regions db unknown.fna --align",
+    ];
     let expected = questions.map(|line| lab.out(line));
     let (mut right, mut refused) = (0, 0);
     for case in 0..effort("KMERDB_FLIPS", 400) {

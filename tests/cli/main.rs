@@ -1,6 +1,7 @@
 //! Tests that run the real binary, each in a fresh folder.
 
 mod accuracy;
+mod aligning;
 mod compatibility;
 mod crashes;
 mod damage;
@@ -11,6 +12,7 @@ mod inputs;
 mod lab;
 mod manual;
 mod reads;
+mod regions;
 mod reports;
 mod searching;
 mod statistics;

@@ -21,7 +21,8 @@ fn random_upkeep_matches_a_model() {
         });
         // The sequence of the pool that each name has.
         let mut model = BTreeMap::from([("first".to_owned(), 0)]);
-        lab.out("add db pool/0.fa --as first");
+        let keep = if seed % 2 == 0 { "" } else { " --keep-sequence" };
+        lab.out(&format!("add db pool/0.fa --as first{keep}"));
         for step in 1..=60 {
             let [name, other] = [0; 2].map(|_| format!("n{}", synth.within(0..10)));
             let sequence = synth.within(0..POOL);
@@ -44,7 +45,7 @@ fn random_upkeep_matches_a_model() {
                     (format!("rename db {name} {other}"), allowed)
                 }
                 7 => {
-                    lab.out(&format!("add part{step} {add}"));
+                    lab.out(&format!("add part{step} {add}{keep}"));
                     (
                         format!("merge db part{step}"),
                         *model.entry(name).or_insert(sequence) == sequence,
@@ -62,6 +63,11 @@ fn random_upkeep_matches_a_model() {
                     answers(&lab, &format!("fresh{step}")),
                     "seed {seed}, step {step}"
                 );
+                if !keep.is_empty() {
+                    let aligned =
+                        |collection: &str| lab.out(&format!("regions {collection} pool --align"));
+                    assert_eq!(aligned("db"), aligned(&format!("fresh{step}")));
+                }
                 lab.out("check db");
             }
         }

@@ -5,7 +5,7 @@
 
 use super::TypicalGap;
 use super::columns::Columns;
-use super::marks::{Gap, Marks, class_of};
+use super::marks::{Gap, Marks, OUTSIDE, class_of};
 use crate::estimate::chance;
 use crate::estimate::matching::Pair;
 
@@ -127,6 +127,26 @@ impl Chains {
             )
         });
         classes as f64 / inside.max(1) as f64
+    }
+
+    /// The anchors of each chain, cut at each link that is not homologous or has a wide gap. `marks`
+    /// are the first genome's.
+    pub fn unbroken(&self, pair: &Pair<'_>, marks: &Marks) -> Vec<Vec<Anchor>> {
+        /// A gap of over this many bases may hold a gene, and should be seen.
+        const WIDE_GAP: i64 = 300;
+        let (mut parts, mut part_of) = (Vec::<Vec<Anchor>>::new(), vec![0; self.streaks.len()]);
+        for (n, streak) in self.streaks.iter().enumerate().filter(|one| self.passes(one.1)) {
+            let follows = self.streaks.get(streak.previous as usize).is_some_and(|previous| {
+                let mut link = self.ends(pair, previous)[1][0]..self.ends(pair, streak)[0][0];
+                (streak.diagonal - previous.diagonal).abs() <= WIDE_GAP
+                    && link.all(|i| marks.states[i] != OUTSIDE)
+            });
+            part_of[n] = if follows { part_of[streak.previous as usize] } else { parts.len() };
+            parts.resize(parts.len().max(part_of[n] + 1), Vec::new());
+            parts[part_of[n]].extend((streak.start..streak.end).map(|n| self.anchor(pair, n)));
+        }
+        parts.retain(|anchors| anchors.len() > 1);
+        parts
     }
 
     fn passes(&self, streak: &Streak) -> bool {

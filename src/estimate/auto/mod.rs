@@ -35,6 +35,13 @@ pub(super) struct Scratch {
     pub marks: [Marks; 2],
 }
 
+impl Scratch {
+    /// The anchors of each chain of the pair that was last assessed, cut where its homology breaks off.
+    pub fn unbroken_chains(&self, pair: &Pair<'_>) -> Vec<Vec<chain::Anchor>> {
+        self.chains.unbroken(pair, &self.marks[0])
+    }
+}
+
 /// What the positions of the matches say about a pair.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Assessment {

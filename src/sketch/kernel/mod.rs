@@ -1,7 +1,8 @@
 //! The vector kernels, and the choice among them at run time. All `unsafe` code is here.
 //!
-//! Four loops have a version for each path: packing letters, marking the k-mers whose hash may be
-//! under the threshold, unpacking stored lists, and looking words up in a table.
+//! Five loops have a version for each path: packing letters, marking the k-mers whose hash may be
+//! under the threshold, unpacking stored lists, looking words up in a table, and scoring a band of
+//! an alignment.
 
 #![allow(unsafe_code)]
 
@@ -9,6 +10,9 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+pub(crate) mod band;
+#[cfg(target_arch = "x86_64")]
+mod band_avx2;
 mod lanes;
 mod lookup;
 mod packing;
@@ -122,6 +126,22 @@ impl Kernel {
                 avx2::unpack(bytes, width, values)
             },
             _ => portable::unpack(bytes, width, values),
+        }
+    }
+
+    /// Moves the front of an alignment's band on, writes its new rows, and gives each lane's best score.
+    pub(crate) fn advance(
+        self,
+        scores: band::Scores,
+        front: &mut band::Front,
+        bases: [&band::Bases; 2],
+        rows: &mut [band::Row; 2 * band::STEPS],
+    ) -> band::Row {
+        match self.0 {
+            Path::Portable => band::advance(band::Arrays, scores, front, bases, rows),
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 => unsafe { band_avx2::advance(scores, front, bases, rows) },
         }
     }
 

@@ -3,17 +3,15 @@
 //!
 //! `cargo bench --bench speed -- FOLDER`
 
-#[path = "../common/mod.rs"]
 mod common;
-mod timer;
 
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
+use common::timer::{self, Job, Places, Timing};
 use common::{Result, heading, is_installed, row, write_list};
 use kmerdb::Inputs;
-use timer::{Job, Places, Timing};
 
 const KMERDB: &str = env!("CARGO_BIN_EXE_kmerdb");
 /// The queries are this many, spread evenly over their files.

@@ -1,20 +1,19 @@
 //! A clustered heat map of ANI.
 
-use super::scene::{Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE};
+mod scale;
+
+use super::scene::{Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE, shortened};
 use super::{Tree, TreeMethod};
 use crate::{AniMatrix, Error, Result};
+use scale::{NO_ESTIMATE, Scale};
 
-/// The usual line between species, where the scale changes hue.
-const SPECIES: f64 = 95.0;
-const NO_ESTIMATE: Colour = [0xee; 3];
 const MAX_GENOMES: usize = 5000;
 /// Labels are left out past this many genomes, and values past that many.
 const LABELLED: usize = 1000;
 const NUMBERED: usize = 24;
-const LONGEST_LABEL: usize = 70;
 
 /// A heat map with a UPGMA dendrogram. ANI under 95 % is blue and from 95 % orange, and darker is
-/// closer within each, so it reads in grey and with any colour vision.
+/// closer within each, so it reads in grey and with any colour vision. SNPs are all orange.
 ///
 /// ```
 /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
@@ -52,13 +51,10 @@ impl Heatmap {
         let widest = labels.iter().map(|label| typeface.width(label, font)).fold(0.0, f32::max);
         // The legend and the dendrogram grow with the picture, so that they show when it is shrunk.
         let unit = (side / 900.0).max(1.0).round();
-        let lowest = (0..count)
-            .flat_map(|a| (0..a).filter_map(move |b| matrix.get(a, b)))
-            .fold(90.0, f64::min);
         let origin = (116.0 * unit, 84.0 * unit);
         let width = (origin.0 + side + widest + 20.0 * unit).max(origin.0 + 420.0 * unit).ceil();
         let size = (width, (origin.1 + side + widest + 20.0 * unit).ceil());
-        let scale = Scale { floor: ((lowest / 5.0).floor() * 5.0).max(60.0) };
+        let scale = Scale::of(matrix);
         let mut canvas = Canvas { shapes: Vec::new(), origin, cell, unit, scale };
         canvas.fill((0.0, 0.0), size, WHITE);
         canvas.cells(matrix, &order);
@@ -66,13 +62,13 @@ impl Heatmap {
         canvas.legend(tree.unrelated().0 > 0);
         for (i, label) in labels.iter().enumerate() {
             let middle = (i as f32 + 0.5) * cell;
-            canvas.shapes.push(Shape::Text(text(
+            canvas.shapes.push(Shape::Text(Text::new(
                 label,
                 (origin.0 + side + 6.0, origin.1 + middle),
                 font,
                 0.0,
             )));
-            let below = text(label, (origin.0 + middle, origin.1 + side + 6.0), font, 1.0);
+            let below = Text::new(label, (origin.0 + middle, origin.1 + side + 6.0), font, 1.0);
             canvas.shapes.push(Shape::Text(Text { upright: true, ..below }));
         }
         Ok(Self { scene: Scene { size, shapes: canvas.shapes } })
@@ -89,22 +85,6 @@ impl Heatmap {
     }
 }
 
-fn text(text: &str, at: Point, size: f32, anchor: f32) -> Text {
-    Text { text: text.to_owned(), at, size, anchor, upright: false, fill: INK }
-}
-
-fn shortened(label: &str) -> String {
-    let printable =
-        |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c };
-    let letters: Vec<char> = label.chars().map(printable).collect();
-    if letters.len() <= LONGEST_LABEL {
-        return letters.into_iter().collect();
-    }
-    // Names often differ only at their ends.
-    let half = LONGEST_LABEL / 2;
-    letters[..half].iter().chain(&['…']).chain(&letters[letters.len() - half..]).collect()
-}
-
 /// The leaves from top to bottom. At each fork, the branch with the earliest name comes first.
 fn leaf_order(tree: &Tree) -> Vec<usize> {
     let mut below: Vec<Vec<usize>> = (0..tree.leaves).map(|leaf| vec![leaf]).collect();
@@ -115,25 +95,6 @@ fn leaf_order(tree: &Tree) -> Vec<usize> {
         below.push(branches.concat());
     }
     below.pop().unwrap_or_default()
-}
-
-#[derive(Clone, Copy)]
-struct Scale {
-    floor: f64,
-}
-
-impl Scale {
-    fn colour(self, ani: Option<f64>) -> Colour {
-        let Some(ani) = ani else { return NO_ESTIMATE };
-        let colour = if ani >= SPECIES {
-            colorous::ORANGES.eval_continuous(0.55 + 0.45 * (ani - SPECIES) / (100.0 - SPECIES))
-        } else {
-            colorous::BLUES.eval_continuous(
-                0.14 + 0.46 * ((ani - self.floor) / (SPECIES - self.floor)).max(0.0),
-            )
-        };
-        colour.into_array()
-    }
 }
 
 struct Canvas {
@@ -168,16 +129,11 @@ impl Canvas {
                     self.fill((x, y), (run.len() as f32 * cell - gap, cell - gap), run[0]);
                 }
                 if let Some(ani) = values[column].filter(|_| numbered) {
-                    // Rounding down keeps 94.96 from reading as 95.0, and 99.96 as 100.
-                    let value = if ani == 100.0 {
-                        "100".to_owned()
-                    } else {
-                        format!("{:.1}", (ani * 10.0).floor() / 10.0)
-                    };
-                    let fill = if ani >= 96.5 { WHITE } else { INK };
+                    let value = self.scale.cell_label(ani);
+                    let fill = if self.scale.is_dark(ani) { WHITE } else { INK };
                     self.shapes.push(Shape::Text(Text {
                         fill,
-                        ..text(&value, (x + cell / 2.0 - 0.5, y + cell / 2.0), 12.0, 0.5)
+                        ..Text::new(&value, (x + cell / 2.0 - 0.5, y + cell / 2.0), 12.0, 0.5)
                     }));
                 }
                 column += run.len();
@@ -207,43 +163,47 @@ impl Canvas {
                 (x(fork.0), last.1),
                 (x(last.0), last.1),
             ];
-            self.shapes.push(Shape::Line { points, width: (self.cell / 8.0).min(1.2) });
+            self.shapes.push(Shape::inked(points, (self.cell / 8.0).min(1.2)));
         }
     }
 
     fn legend(&mut self, any_missing: bool) {
         const STEPS: u8 = 140;
-        let (unit, floor) = (self.unit, self.scale.floor);
+        let (unit, scale) = (self.unit, self.scale);
         let (left, top, width, height) =
             (self.origin.0, 34.0 * unit, 2.0 * f32::from(STEPS) * unit, 14.0 * unit);
-        let x = |ani: f64| left + width * ((ani - floor) / (100.0 - floor)) as f32;
+        let x = |ani: f64| left + width * scale.place(ani) as f32;
         for step in 0..STEPS {
-            let ani = floor + (100.0 - floor) * (f64::from(step) + 0.5) / f64::from(STEPS);
+            let ani = scale.value_at((f64::from(step) + 0.5) / f64::from(STEPS));
             self.fill(
                 (left + 2.0 * f32::from(step) * unit, top),
                 (2.0 * unit, height),
                 self.scale.colour(Some(ani)),
             );
         }
-        let mut labels =
-            vec![text("ANI (%)", (left - 8.0 * unit, top + height / 2.0), 13.0 * unit, 1.0)];
-        for ani in (floor as u8..=100).step_by(5).map(f64::from) {
-            let from = if ani == SPECIES { top - 7.0 * unit } else { top + height };
-            self.shapes.push(Shape::Line {
-                points: vec![(x(ani), from), (x(ani), top + height + 4.0 * unit)],
-                width: unit,
-            });
-            labels.push(text(
-                &ani.to_string(),
-                (x(ani), top + height + 13.0 * unit),
-                11.0 * unit,
-                0.5,
-            ));
+        let mut labels = vec![Text::new(
+            scale.title(),
+            (left - 8.0 * unit, top + height / 2.0),
+            13.0 * unit,
+            1.0,
+        )];
+        let mut tick = |x, from| {
+            self.shapes.push(Shape::inked(vec![(x, from), (x, top + height + 4.0 * unit)], unit));
+        };
+        for value in scale.ticks() {
+            if Some(value) != scale.species() {
+                tick(x(value), top + height);
+            }
+            let at = (x(value), top + height + 13.0 * unit);
+            labels.push(Text::new(&scale.tick_label(value), at, 11.0 * unit, 0.5));
         }
-        labels.push(text("species", (x(SPECIES), top - 15.0 * unit), 11.0 * unit, 0.5));
+        if let Some(species) = scale.species() {
+            tick(x(species), top - 7.0 * unit);
+            labels.push(Text::new("species", (x(species), top - 15.0 * unit), 11.0 * unit, 0.5));
+        }
         if any_missing {
             self.fill((left + width + 24.0 * unit, top), (height, height), NO_ESTIMATE);
-            labels.push(text(
+            labels.push(Text::new(
                 "no estimate",
                 (left + width + 44.0 * unit, top + height / 2.0),
                 11.0 * unit,

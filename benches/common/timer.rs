@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use crate::common::Result;
+use super::Result;
 
 /// GNU time, which reports the peak memory of a command. Without it, memory is left out.
 const TIME: &str = "/usr/bin/time";

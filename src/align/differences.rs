@@ -1,0 +1,91 @@
+//! Counts the SNPs and indels of a block.
+//!
+//! An outbreak is judged by a handful of SNPs, so two kinds of difference that are seldom real are not
+//! counted. Both still count towards identity.
+//!
+//! - Where homology stops, an extension often runs on for a few bases that match by chance.
+//! - An assembly often has the wrong copy of a repeat, or a mixture of copies. That gives a burst of
+//!   differences, where mutation gives single ones.
+
+use super::block::Block;
+use super::edits::{Column, Edit};
+use super::prepared::Prepared;
+use super::seeds::{key_of, place_of};
+
+/// This many differences within this many letters are a burst. With a SNP every 500 bases, chance
+/// puts one in 10,000 into a burst.
+const BURST: usize = 5;
+const BURST_LETTERS: u32 = 100;
+/// Repeats are marked in bins of this many letters.
+const BIN: u32 = 100;
+/// A bin is in a repeat if two repeated seeds lie this near. Copies that are 85 % alike have about that
+/// many, and chance hardly ever gives more than one.
+const REPEAT_REACH: u32 = 300;
+
+/// The parts of a genome that it has more than once, roughly.
+pub(super) struct Repeats(Vec<bool>);
+
+impl Repeats {
+    /// `seeds` are those of the first round, sorted.
+    pub fn new(seeds: &[u64], letters: usize) -> Self {
+        let repeated =
+            seeds.chunk_by(|a, b| key_of(*a) == key_of(*b)).filter(|word| word.len() > 1);
+        let mut places: Vec<u32> = repeated.flatten().map(|&seed| place_of(seed)).collect();
+        places.sort_unstable();
+        let mut bins = vec![false; letters / BIN as usize + 1];
+        for two in places.windows(2) {
+            let near = two[1].saturating_sub(REPEAT_REACH) / BIN..=(two[0] + REPEAT_REACH) / BIN;
+            bins.iter_mut()
+                .take(*near.end() as usize + 1)
+                .skip(*near.start() as usize)
+                .for_each(|bin| *bin = true);
+        }
+        Self(bins)
+    }
+
+    fn contains(&self, place: u32) -> bool {
+        self.0[(place / BIN) as usize]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Difference {
+    places: [u32; 2],
+    is_indel: bool,
+    is_in_burst: bool,
+}
+
+/// The SNPs and the indels.
+pub(super) fn count(pair: [&Prepared; 2], block: &Block) -> [u64; 2] {
+    let mut all = listed(block);
+    for start in 0..all.len().saturating_sub(BURST - 1) {
+        let some = &mut all[start..start + BURST];
+        if some[BURST - 1].places[0] - some[0].places[0] <= BURST_LETTERS {
+            some.iter_mut().for_each(|difference| difference.is_in_burst = true);
+        }
+    }
+    let mut counts = [0; 2];
+    for Difference { places, is_indel, is_in_burst } in all {
+        let is_in_repeat = || (0..2).any(|side| pair[side].repeats.contains(places[side]));
+        counts[usize::from(is_indel)] += u64::from(!(is_in_burst && is_in_repeat()));
+    }
+    counts
+}
+
+/// The differences in order, but for those beyond the last sure matches of an open end.
+fn listed(block: &Block) -> Vec<Difference> {
+    let edits = &block.edits;
+    let first = edits.iter().position(Edit::is_sure).filter(|_| block.is_open[0]);
+    let last = edits.iter().rposition(Edit::is_sure).filter(|_| block.is_open[1]);
+    let sure = first.unwrap_or(0)..last.unwrap_or(edits.len());
+    let mut all = Vec::new();
+    for (edit, parts) in block.placed_edits().take(sure.end).skip(sure.start) {
+        let count = match edit.column {
+            Column::Changed => edit.length,
+            column => u32::from(column.is_gap() && !edit.is_doubtful),
+        };
+        let (places, is_indel) = (parts.map(|part| part.start), edit.column.is_gap());
+        all.extend((0..count).map(|_| Difference { places, is_indel, is_in_burst: false }));
+    }
+    all
+}

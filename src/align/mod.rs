@@ -1,0 +1,160 @@
+//! Two sequences become aligned blocks. Nothing here knows of files or of the database.
+//!
+//! 1. [`seeds`] finds places where the two genomes look alike: the anchors.
+//! 2. [`chain`] ranks the anchors. Those in long collinear chains come first.
+//! 3. [`extend`] grows each anchor in turn into a block, in both directions, with the scores of a
+//!    [`scheme`].
+//! 4. A block takes its letters out of each genome's [`Territory`], and no later block can enter
+//!    them. So blocks are one-to-one, and a repeat pairs with the copy that has the same neighbours.
+//! 5. [`junction`] settles the insertions and deletions that are too long for an extension.
+//! 6. [`differences`] counts SNPs and indels, and [`totals`] gives identity and its interval.
+//!
+//! Steps 1 to 4 run twice. The first round has few, long seeds, which find nearly all of a close
+//! pair. The second has short seeds at every place, but only in what the first has left.
+//!
+//! `docs/alignment.md` describes the method and its accuracy.
+
+mod block;
+mod chain;
+mod differences;
+mod edits;
+mod extend;
+mod junction;
+mod prepared;
+mod ray;
+mod scheme;
+mod seeds;
+mod tandem;
+mod territory;
+#[cfg(test)]
+mod tests;
+mod totals;
+
+pub(crate) use block::Block;
+pub(crate) use edits::Column;
+pub(crate) use prepared::Prepared;
+
+use crate::sketch::kernel::Kernel;
+use extend::Extender;
+use ray::Ray;
+use scheme::Scheme;
+use seeds::{Anchor, Pattern};
+use territory::Territory;
+
+/// The first round takes only chains that score this much, as three full windows do. A lone seed
+/// may be in a paralogue, which must not take the place of a better match that has no long seed.
+const FIRST_CHAIN: u32 = 150;
+/// In the second, two windows at the very limit will do, or one in which two thirds match.
+const SECOND_CHAIN: u32 = 20;
+
+/// The one-to-one alignment of two genomes.
+pub(crate) struct Alignment {
+    /// In the order of the first genome.
+    blocks: Vec<Block>,
+    /// The SNPs, and the insertion or deletion events.
+    pub differences: (u64, u64),
+    /// The letters of each genome that are A, C, G or T, and those of them that lie in blocks.
+    bases: [u64; 2],
+    aligned: [u64; 2],
+    /// The letters of long tandem arrays that were left out, in the genome that has more.
+    pub skipped: u64,
+    /// The blocks have the genomes the other way round from the caller's.
+    is_swapped: bool,
+}
+
+/// Aligns two genomes. The result does not depend on their order, or on the kernel.
+pub(crate) fn align(kernel: Kernel, given: [&Prepared; 2]) -> Alignment {
+    let is_swapped = given[0].digest > given[1].digest;
+    let pair = if is_swapped { [given[1], given[0]] } else { given };
+    let bases = pair.map(|genome| genome.bases);
+    // The same sequence needs no search, however short or repetitive it is.
+    if pair[0].digest == pair[1].digest {
+        let blocks = pair[0].contigs.iter().map(|part| Block::of_itself(pair[0], part.clone()));
+        let blocks = blocks.collect();
+        return Alignment {
+            blocks,
+            differences: (0, 0),
+            bases,
+            aligned: bases,
+            skipped: 0,
+            is_swapped,
+        };
+    }
+    let scheme = Scheme::for_bases(bases);
+    let mut search = Search {
+        pair,
+        scheme,
+        free: pair.map(Prepared::territory),
+        extender: Extender::new(kernel, scheme),
+        least_score: scheme.least_score(bases),
+        blocks: Vec::new(),
+    };
+    let first = seeds::anchors(kernel, pair, pair.map(|genome| &genome.seeds[..]), Pattern::FIRST);
+    search.grow(chain::ranked(first, FIRST_CHAIN));
+
+    let pattern = Pattern::second(search.free.each_ref().map(Territory::letters));
+    let left =
+        [0, 1].map(|side| pattern.sorted_seeds(&pair[side].codes, search.free[side].parts()));
+    let second = seeds::anchors(kernel, pair, [&left[0], &left[1]], pattern);
+    drop(left);
+    search.grow(chain::ranked(second, SECOND_CHAIN));
+
+    let Search { mut blocks, free, .. } = search;
+    blocks.sort_unstable_by_key(|block| block.parts[0].start);
+    let (mut blocks, long_indels) = junction::settle(pair, scheme, &free, blocks);
+    blocks
+        .retain(|block| block.is_open != [true; 2] || block.parts[0].len() >= scheme.least_letters);
+    blocks.iter_mut().for_each(|block| block.mark_doubts(pair));
+    let [a, b] =
+        pair.map(|genome| genome.arrays.iter().map(|array| array.len() as u64).sum::<u64>());
+    let skipped = a.max(b);
+    let aligned =
+        [0, 1].map(|side| blocks.iter().map(|block| pair[side].bases_in(&block.parts[side])).sum());
+    let counts = blocks.iter().map(|block| differences::count(pair, block));
+    let differences = counts.fold((0, long_indels), |sum, more| (sum.0 + more[0], sum.1 + more[1]));
+    Alignment { blocks, differences, bases, aligned, skipped, is_swapped }
+}
+
+struct Search<'a> {
+    pair: [&'a Prepared; 2],
+    scheme: Scheme,
+    free: [Territory; 2],
+    extender: Extender,
+    least_score: i64,
+    blocks: Vec<Block>,
+}
+
+impl Search<'_> {
+    fn grow(&mut self, anchors: Vec<Anchor>) {
+        let mut reached = 0..0;
+        for anchor in anchors {
+            // Most anchors lie in the extension of one just before them.
+            if reached.contains(&anchor.places[0]) {
+                continue;
+            }
+            let Some(extension) = self.extend(anchor) else { continue };
+            for block in extension.without_dips(self.pair, self.scheme, self.least_score) {
+                self.free.iter_mut().zip(&block.parts).for_each(|(free, part)| free.take(part));
+                self.blocks.push(block);
+                reached = extension.parts[0].clone();
+            }
+        }
+    }
+
+    fn extend(&mut self, Anchor { places: [x, y], is_reversed, .. }: Anchor) -> Option<Block> {
+        let (own, theirs) = (self.free[0].around(x)?, self.free[1].around(y)?);
+        let [first, second] = self.pair.map(|genome| &genome.codes);
+        let mut halves = [theirs.start..y, y..theirs.end];
+        halves.rotate_left(is_reversed.into());
+        let [behind, ahead] = halves.map(|half| Ray::new(second, half, is_reversed));
+        let mut edits =
+            self.extender.extend([Ray::new(first, own.start..x, false), behind].map(Ray::turned));
+        let onward = self.extender.extend([Ray::new(first, x..own.end, false), ahead]);
+        let (back, on) = (edits::letters(&edits), edits::letters(&onward));
+        edits.reverse();
+        edits::append(&mut edits, onward);
+        let (below, above) = if is_reversed { (on[1], back[1]) } else { (back[1], on[1]) };
+        let parts = [x - back[0]..x + on[0], y - below..y + above];
+        Some(Block::new(self.pair, parts, is_reversed, edits))
+    }
+}

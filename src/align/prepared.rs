@@ -1,0 +1,105 @@
+//! What alignment needs of one genome, whatever its partner.
+
+use std::ops::Range;
+
+use super::differences::Repeats;
+use super::seeds::{Pattern, WINDOW};
+use super::tandem;
+use super::territory::Territory;
+use crate::sketch::sort::sort_on_this_thread;
+use crate::sketch::{Sequence, UNKNOWN};
+use crate::{Error, Result, Summary};
+
+/// Places are numbered in 32 bits.
+const MOST_LETTERS: u64 = 4_000_000_000;
+/// This many unknown letters lie before and after a genome's own, so that any window can be read.
+pub(super) const PADDING: u32 = WINDOW as u32;
+/// So many unknown letters in a row are a gap between two contigs of a scaffold, as NCBI reads them.
+const SCAFFOLD_GAP: u64 = 10;
+
+pub(crate) struct Prepared {
+    /// A, C, G and T as 0 to 3, with the records end to end.
+    pub(super) codes: Vec<u8>,
+    /// The records, cut at their long runs of unknown letters.
+    pub(super) contigs: Vec<Range<u32>>,
+    /// The long tandem arrays, each within one contig.
+    pub(super) arrays: Vec<Range<u32>>,
+    pub(super) repeats: Repeats,
+    /// The seeds of the first round, sorted.
+    pub(super) seeds: Vec<u64>,
+    pub(super) bases: u64,
+    pub(super) has_unknown: bool,
+    pub(super) digest: u128,
+}
+
+impl Prepared {
+    pub fn new(summary: &Summary, sequence: &Sequence) -> Result<Self> {
+        if summary.bases() > MOST_LETTERS {
+            let name = summary.name();
+            return Err(Error::limit(format!(
+                "{name} has over 4 Gbp, which is too long to align; add its chromosomes with --per-record"
+            )));
+        }
+        let mut codes = vec![UNKNOWN; (summary.bases() + 2 * u64::from(PADDING)) as usize];
+        let runs = sequence.runs();
+        sequence.unpack(&runs, &mut codes[PADDING as usize..]);
+        let contigs = contigs(&runs, summary);
+        let mut seeds = Pattern::FIRST.seeds(&codes, contigs.iter().cloned());
+        let barren = tandem::barren(&contigs, &seeds);
+        sort_on_this_thread(&mut seeds);
+        let bases = runs.iter().map(|run| run.end - run.start).sum();
+        Ok(Self {
+            arrays: tandem::arrays(&contigs, barren, &seeds),
+            repeats: Repeats::new(&seeds, codes.len()),
+            codes,
+            contigs,
+            seeds,
+            bases,
+            has_unknown: bases < summary.bases(),
+            digest: summary.digest(),
+        })
+    }
+
+    /// All that can be aligned.
+    pub(super) fn territory(&self) -> Territory {
+        let mut territory = Territory::new(&self.contigs);
+        self.arrays.iter().for_each(|array| territory.take(array));
+        territory
+    }
+
+    /// Whether a contig starts or ends at a place.
+    pub(super) fn is_contig_end(&self, place: u32) -> bool {
+        let next = self.contigs.partition_point(|contig| contig.end < place);
+        self.contigs.get(next).is_some_and(|contig| contig.start == place || contig.end == place)
+    }
+
+    /// How many of some letters are A, C, G or T.
+    pub(super) fn bases_in(&self, letters: &Range<u32>) -> u64 {
+        let codes = &self.codes[letters.start as usize..letters.end as usize];
+        let is_base = |code: &&u8| **code < UNKNOWN;
+        (if self.has_unknown { codes.iter().filter(is_base).count() } else { codes.len() }) as u64
+    }
+
+    /// Whether any of some letters is unknown.
+    pub(super) fn is_unknown(&self, letters: Range<u32>) -> bool {
+        self.bases_in(&letters) < letters.len() as u64
+    }
+}
+
+/// Joins the runs of bases that have only a few unknown letters between them.
+fn contigs(runs: &[Range<u64>], summary: &Summary) -> Vec<Range<u32>> {
+    let (mut lengths, mut record_end) = (summary.record_lengths(), 0);
+    let mut contigs: Vec<Range<u64>> = Vec::new();
+    for run in runs {
+        match contigs.last_mut() {
+            Some(last) if run.start < record_end && run.start - last.end < SCAFFOLD_GAP => {
+                last.end = run.end;
+            }
+            _ => contigs.push(run.clone()),
+        }
+        while record_end < run.end {
+            record_end += lengths.next().unwrap_or(run.end);
+        }
+    }
+    contigs.iter().map(|part| part.start as u32 + PADDING..part.end as u32 + PADDING).collect()
+}

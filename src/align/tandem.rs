@@ -1,0 +1,65 @@
+//! Finds long tandem arrays, such as satellites.
+//!
+//! Any unit of an array aligns well with any other, so an alignment of two arrays would give a
+//! plausible identity for units that are not each other's counterparts. They are left out.
+//!
+//! An array shows in the seeds of the first round. Either the same seeds come again and again, or
+//! its unit is so short that none of its few words is sampled.
+
+use std::ops::Range;
+
+use super::seeds::{key_of, place_of};
+
+/// An array has at least this many letters. Shorter ones are aligned from their flanks.
+const LONG: u32 = 20_000;
+/// A seed is in an array if it comes this many times, each within a unit's length of the last.
+const COPIES: usize = 8;
+const LONGEST_UNIT: u32 = 20_000;
+/// One place in 16 has a seed, so ordinary DNA never goes this far without one. Two signs of an
+/// array that are no further apart are of the same array.
+const NO_SEED: u32 = 1000;
+
+/// The stretches that have no seed. `seeds` are in sequence order.
+pub(super) fn barren(contigs: &[Range<u32>], mut seeds: &[u64]) -> Vec<Range<u32>> {
+    let mut stretches = Vec::new();
+    for contig in contigs {
+        let count = seeds.partition_point(|&seed| place_of(seed) < contig.end);
+        let inside = seeds.split_off(..count).unwrap_or_default();
+        let mut last = contig.start;
+        for place in inside.iter().map(|&seed| place_of(seed)).chain([contig.end]) {
+            stretches.extend(Some(last..place).filter(|_| place - last >= NO_SEED));
+            last = place;
+        }
+    }
+    stretches
+}
+
+/// Joins the `barren` stretches and the recurring seeds into arrays. `seeds` are sorted.
+pub(super) fn arrays(
+    contigs: &[Range<u32>],
+    barren: Vec<Range<u32>>,
+    seeds: &[u64],
+) -> Vec<Range<u32>> {
+    let mut signs = barren;
+    for copies in seeds.chunk_by(|a, b| key_of(*a) == key_of(*b)) {
+        let close = copies.chunk_by(|a, b| place_of(*b) - place_of(*a) <= LONGEST_UNIT);
+        let recurring = close.filter(|copies| copies.len() >= COPIES).flatten();
+        signs.extend(recurring.map(|&seed| place_of(seed)..place_of(seed)));
+    }
+    signs.sort_unstable_by_key(|sign| sign.start);
+    let contig_of = |place: u32| contigs.partition_point(|contig| contig.end <= place);
+    signs.dedup_by(|next, array| {
+        let joins = next.start.saturating_sub(array.end) <= NO_SEED
+            && contig_of(next.start) == contig_of(array.start);
+        array.end = if joins { array.end.max(next.end) } else { array.end };
+        joins
+    });
+    signs.retain(|array| array.end - array.start >= LONG);
+    // The first and last signs lie a little way inside an array.
+    for array in &mut signs {
+        let contig = &contigs[contig_of(array.start)];
+        let start = array.start.saturating_sub(NO_SEED / 2).max(contig.start);
+        *array = start..contig.end.min(array.end + NO_SEED / 2);
+    }
+    signs
+}

@@ -1,0 +1,125 @@
+//! A collection and the genomes to look for in it, as `query` and `regions` take them.
+
+use std::io::BufWriter;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use kmerdb::{Comparer, Database, Hit, Inputs, Parameters, Result, Search};
+
+use super::Console;
+use super::collection::{self, Reading};
+use super::options::{CompareOptions, SketchOptions};
+use super::output::{Output, OutputOption};
+
+#[derive(Args)]
+pub struct Queries {
+    /// The genomes to search: a database, a folder or a sequence file
+    pub collection: PathBuf,
+    /// The genomes to look for: databases, folders or sequence files; - is standard input
+    #[arg(id = "query", value_name = "QUERY", required_unless_present_any = ["name", "list"])]
+    paths: Vec<PathBuf>,
+    /// Look for a genome of the collection; may be repeated
+    #[arg(long, value_name = "STORED", allow_hyphen_values = true)]
+    name: Vec<String>,
+    /// A file of query paths, one a line
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// Read all query files as one genome or read set of this name
+    #[arg(long = "as", value_name = "NAME", conflicts_with = "per_record")]
+    as_name: Option<String>,
+    /// Print only the N best hits of each query [default: all]
+    #[arg(long, value_name = "N")]
+    top: Option<NonZeroUsize>,
+    /// The least ANI, in percent; 0 prints every pair
+    #[arg(long, value_name = "P", default_value_t = 80.0, allow_negative_numbers = true)]
+    min_ani: f64,
+    /// The least value of the larger aligned fraction, in percent
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
+    min_af: f64,
+    #[command(flatten)]
+    to: OutputOption,
+    #[command(flatten)]
+    pub compare: CompareOptions,
+    #[command(flatten)]
+    pub sketch: SketchOptions,
+}
+
+/// The same, ready to be searched.
+pub struct Opened<'a> {
+    options: &'a Queries,
+    pub database: Database,
+    given: Inputs,
+    /// For each path that was given, the database that it is.
+    stored: Vec<Option<Database>>,
+}
+
+impl Queries {
+    pub fn search(&self, comparer: Comparer, console: &Console) -> Result<Search> {
+        let search = self.compare.search(comparer, self.min_ani, self.min_af, console)?;
+        Ok(self.top.into_iter().fold(search, Search::top))
+    }
+
+    /// The output is opened first, so that a bad path fails before any sketching. With `sequence`, a
+    /// collection of files keeps its sequence and record IDs.
+    pub fn open<'a>(
+        &'a self,
+        sequence: bool,
+        console: &'a Console,
+    ) -> Result<(Opened<'a>, BufWriter<Output<'a>>)> {
+        let mut given = Inputs::new(&self.paths);
+        if let Some(list) = &self.list {
+            given = given.with_list(list)?;
+        }
+        let paths = given.paths();
+        let read =
+            collection::inputs(&self.collection, &self.sketch).chain(paths).chain(&self.list);
+        let out = self.to.open(read, console)?;
+
+        let open = |path| Database::is_at(path).then(|| Database::open(path)).transpose();
+        let stored: Vec<Option<Database>> = paths.iter().map(open).collect::<Result<_>>()?;
+        let first = stored.iter().flatten().next();
+        let defaults = first.map_or(Parameters::default(), |database| *database.parameters());
+        let reading = Reading { defaults, reads: false, sequence };
+        let database = collection::open(&self.collection, &self.sketch, reading, console)?;
+        stored.iter().flatten().try_for_each(|queries| queries.check_comparable(&database))?;
+        Ok((Opened { options: self, database, given, stored }, out))
+    }
+}
+
+impl Opened<'_> {
+    pub fn has_reads(&self) -> bool {
+        self.options.sketch.reads
+            || self.stored.iter().flatten().chain([&self.database]).any(Database::has_reads)
+    }
+
+    /// Gives `each` the hits of the named genomes, and then those of each path in turn.
+    pub fn search(
+        &self,
+        search: &Search,
+        console: &Console,
+        mut each: impl FnMut(Hit) -> Result<()> + Send,
+    ) -> Result<()> {
+        let Self { options, database, .. } = self;
+        let find = |name: &String| database.genome(name).map_err(|e| console.failed(vec![e])).ok();
+        let named: Vec<_> = options.name.iter().filter_map(find).collect();
+        let sketcher = options.sketch.add_options(console)?.sketcher(database.parameters());
+        search.query(database, &named, &mut each)?;
+        // Files that follow each other are read together, to keep all threads busy.
+        let mut rest = self.given.paths();
+        for run in self.stored.chunk_by(|a, b| a.is_none() && b.is_none()) {
+            let files;
+            (files, rest) = rest.split_at(run.len());
+            if let Some(queries) = &run[0] {
+                search.query_database(database, queries, &mut each)?;
+                continue;
+            }
+            let mut inputs = options.sketch.inputs(files);
+            if let Some(name) = &options.as_name {
+                inputs = inputs.as_one(name);
+            }
+            console.failed(search.query_files(database, &inputs, &sketcher, &mut each)?);
+        }
+        Ok(())
+    }
+}
