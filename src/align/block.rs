@@ -111,14 +111,13 @@ impl Block {
         })
     }
 
-    /// Marks the gaps that hold or touch an unknown letter.
+    /// Marks the gaps that start or end at an unknown letter.
     pub(super) fn mark_doubts(&mut self, pair: [&Prepared; 2]) {
         let marked = |(edit, parts): (Edit, [Range<u32>; 2])| {
-            let touches =
-                |side: usize| pair[side].is_unknown(parts[side].start - 1..parts[side].end + 1);
+            let touches = |side: usize| pair[side].is_beside_unknown(&parts[side]);
             Edit { is_doubtful: edit.column.is_gap() && (touches(0) || touches(1)), ..edit }
         };
-        if pair.iter().any(|genome| genome.has_unknown) {
+        if pair.iter().any(|genome| genome.unknown > 0) {
             self.edits = self.placed_edits().map(marked).collect();
         }
     }

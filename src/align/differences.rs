@@ -1,9 +1,10 @@
 //! Counts the SNPs and indels of a block.
 //!
-//! An outbreak is judged by a handful of SNPs, so two kinds of difference that are seldom real are not
-//! counted. Both still count towards identity.
+//! An outbreak is judged by a handful of SNPs, so three kinds of difference that are seldom real are not
+//! counted. They still count towards identity.
 //!
 //! - Where homology stops, an extension often runs on for a few bases that match by chance.
+//! - An extension can cross a few dozen bases that are inverted or replaced. That is one event.
 //! - An assembly often has the wrong copy of a repeat, or a mixture of copies. That gives a burst of
 //!   differences, where mutation gives single ones.
 
@@ -12,10 +13,11 @@ use super::edits::{Column, Edit};
 use super::prepared::Prepared;
 use super::seeds::{key_of, place_of};
 
-/// This many differences within this many letters are a burst. With a SNP every 500 bases, chance
-/// puts one in 10,000 into a burst.
-const BURST: usize = 5;
-const BURST_LETTERS: u32 = 100;
+/// So many differences within so many letters are a burst. With a SNP every 500 bases, chance puts one
+/// in 10,000 into a burst.
+const BURST: (usize, u32) = (5, 100);
+/// So many are unrelated DNA. Genomes that are 10 % apart have that by chance once in two million bases.
+const JUMBLE: (usize, u32) = (10, 16);
 /// Repeats are marked in bins of this many letters.
 const BIN: u32 = 100;
 /// A bin is in a repeat if two repeated seeds lie this near. Copies that are 85 % alike have about that
@@ -52,24 +54,29 @@ impl Repeats {
 struct Difference {
     places: [u32; 2],
     is_indel: bool,
-    is_in_burst: bool,
 }
 
 /// The SNPs and the indels.
 pub(super) fn count(pair: [&Prepared; 2], block: &Block) -> [u64; 2] {
-    let mut all = listed(block);
-    for start in 0..all.len().saturating_sub(BURST - 1) {
-        let some = &mut all[start..start + BURST];
-        if some[BURST - 1].places[0] - some[0].places[0] <= BURST_LETTERS {
-            some.iter_mut().for_each(|difference| difference.is_in_burst = true);
-        }
-    }
+    let all = listed(block);
+    let [bursts, jumbles] = [BURST, JUMBLE].map(|density| are_in_clusters(&all, density));
     let mut counts = [0; 2];
-    for Difference { places, is_indel, is_in_burst } in all {
+    for (n, Difference { places, is_indel }) in all.into_iter().enumerate() {
         let is_in_repeat = || (0..2).any(|side| pair[side].repeats.contains(places[side]));
-        counts[usize::from(is_indel)] += u64::from(!(is_in_burst && is_in_repeat()));
+        counts[usize::from(is_indel)] += u64::from(!(jumbles[n] || (bursts[n] && is_in_repeat())));
     }
     counts
+}
+
+/// Whether each difference is one of `count` that lie within so many `letters`.
+fn are_in_clusters(all: &[Difference], (count, letters): (usize, u32)) -> Vec<bool> {
+    let mut marks = vec![false; all.len()];
+    for (start, some) in all.windows(count).enumerate() {
+        if some[count - 1].places[0] - some[0].places[0] < letters {
+            marks[start..start + count].fill(true);
+        }
+    }
+    marks
 }
 
 /// The differences in order, but for those beyond the last sure matches of an open end.
@@ -85,7 +92,7 @@ fn listed(block: &Block) -> Vec<Difference> {
             column => u32::from(column.is_gap() && !edit.is_doubtful),
         };
         let (places, is_indel) = (parts.map(|part| part.start), edit.column.is_gap());
-        all.extend((0..count).map(|_| Difference { places, is_indel, is_in_burst: false }));
+        all.extend((0..count).map(|n| Difference { places: [places[0] + n, places[1]], is_indel }));
     }
     all
 }

@@ -42,7 +42,7 @@ impl Column {
 pub(crate) struct Edit {
     pub column: Column,
     pub length: u32,
-    /// It is a gap over or beside an unknown letter, and so may be no difference at all.
+    /// It is a gap that starts or ends at an unknown letter, and so may be no difference at all.
     pub is_doubtful: bool,
 }
 

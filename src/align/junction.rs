@@ -18,7 +18,8 @@ use crate::sketch::kernel::band::Scores;
 /// An extension that wanders across a long gap can leave about half as many unaligned.
 const NEAR: usize = 256;
 /// With at most this many, there is an insertion or deletion even if no one gap explains all of it.
-const MEETING: usize = 16;
+/// More that matched would be a block of their own.
+const MEETING: usize = 64;
 /// The columns that are cut from each. Chance hardly ever carries a block further.
 const CUT_BACK: u32 = 32;
 /// The gap is taken for the only event if that loses no more score than this many substitutions do.
@@ -75,7 +76,7 @@ fn indel_between(
             && free[side].holds(letters)
             && !genome.is_contig_end(letters.start)
             && !genome.is_contig_end(letters.end)
-            && !genome.is_unknown(letters.clone())
+            && !genome.is_beside_unknown(letters)
     };
     let is_near = between.iter().any(|letters| letters.len() <= NEAR);
     (before.is_reversed == after.is_reversed && is_near && is_plain(0) && is_plain(1))

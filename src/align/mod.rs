@@ -56,6 +56,8 @@ pub(crate) struct Alignment {
     /// The letters of each genome that are A, C, G or T, and those of them that lie in blocks.
     bases: [u64; 2],
     aligned: [u64; 2],
+    /// The other letters of each genome.
+    unknown: [u64; 2],
     /// The letters of long tandem arrays that were left out, in the genome that has more.
     pub skipped: u64,
     /// The blocks have the genomes the other way round from the caller's.
@@ -66,7 +68,7 @@ pub(crate) struct Alignment {
 pub(crate) fn align(kernel: Kernel, given: [&Prepared; 2]) -> Alignment {
     let is_swapped = given[0].digest > given[1].digest;
     let pair = if is_swapped { [given[1], given[0]] } else { given };
-    let bases = pair.map(|genome| genome.bases);
+    let (bases, unknown) = (pair.map(|genome| genome.bases), pair.map(|genome| genome.unknown));
     // The same sequence needs no search, however short or repetitive it is.
     if pair[0].digest == pair[1].digest {
         let blocks = pair[0].contigs.iter().map(|part| Block::of_itself(pair[0], part.clone()));
@@ -76,6 +78,7 @@ pub(crate) fn align(kernel: Kernel, given: [&Prepared; 2]) -> Alignment {
             differences: (0, 0),
             bases,
             aligned: bases,
+            unknown,
             skipped: 0,
             is_swapped,
         };
@@ -112,7 +115,7 @@ pub(crate) fn align(kernel: Kernel, given: [&Prepared; 2]) -> Alignment {
         [0, 1].map(|side| blocks.iter().map(|block| pair[side].bases_in(&block.parts[side])).sum());
     let counts = blocks.iter().map(|block| differences::count(pair, block));
     let differences = counts.fold((0, long_indels), |sum, more| (sum.0 + more[0], sum.1 + more[1]));
-    Alignment { blocks, differences, bases, aligned, skipped, is_swapped }
+    Alignment { blocks, differences, bases, aligned, unknown, skipped, is_swapped }
 }
 
 struct Search<'a> {

@@ -28,7 +28,8 @@ pub(crate) struct Prepared {
     /// The seeds of the first round, sorted.
     pub(super) seeds: Vec<u64>,
     pub(super) bases: u64,
-    pub(super) has_unknown: bool,
+    /// The other letters.
+    pub(super) unknown: u64,
     pub(super) digest: u128,
 }
 
@@ -45,7 +46,7 @@ impl Prepared {
         sequence.unpack(&runs, &mut codes[PADDING as usize..]);
         let contigs = contigs(&runs, summary);
         let mut seeds = Pattern::FIRST.seeds(&codes, contigs.iter().cloned());
-        let barren = tandem::barren(&contigs, &seeds);
+        let barren = tandem::barren(&codes, &contigs, &seeds);
         sort_on_this_thread(&mut seeds);
         let bases = runs.iter().map(|run| run.end - run.start).sum();
         Ok(Self {
@@ -55,7 +56,7 @@ impl Prepared {
             contigs,
             seeds,
             bases,
-            has_unknown: bases < summary.bases(),
+            unknown: summary.bases() - bases,
             digest: summary.digest(),
         })
     }
@@ -77,12 +78,13 @@ impl Prepared {
     pub(super) fn bases_in(&self, letters: &Range<u32>) -> u64 {
         let codes = &self.codes[letters.start as usize..letters.end as usize];
         let is_base = |code: &&u8| **code < UNKNOWN;
-        (if self.has_unknown { codes.iter().filter(is_base).count() } else { codes.len() }) as u64
+        (if self.unknown > 0 { codes.iter().filter(is_base).count() } else { codes.len() }) as u64
     }
 
-    /// Whether any of some letters is unknown.
-    pub(super) fn is_unknown(&self, letters: Range<u32>) -> bool {
-        self.bases_in(&letters) < letters.len() as u64
+    /// Whether there is an unknown letter on either side of either end of some letters. A gap there may
+    /// be only a run of N of the wrong length.
+    pub(super) fn is_beside_unknown(&self, letters: &Range<u32>) -> bool {
+        [letters.start, letters.end].iter().any(|&end| self.bases_in(&(end - 1..end + 1)) < 2)
     }
 }
 

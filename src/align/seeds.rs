@@ -17,6 +17,8 @@ use crate::sketch::sort::sort_on_this_thread;
 pub(super) const WINDOW: usize = 64;
 /// The second round samples its seeds if there would be more than this many, which take 80 MB.
 const MOST_SEEDS: u64 = 5_000_000;
+/// Past this many, it keeps at most half. Blocks between such genomes are long, and have many seeds.
+const MANY_SEEDS: u64 = 1_000_000;
 /// The fewest and the most codons in a seed. The longest just fits a word.
 const CODONS: (u32, u32) = (4, 11);
 /// In the second round, a word is passed over if its places make more pairs than this.
@@ -62,7 +64,8 @@ impl Pattern {
     pub fn second(letters: [u64; 2]) -> Self {
         let words = |codons: u32| 1u64 << (4 * codons - 1);
         let codons = (CODONS.0..CODONS.1).find(|&n| words(n) >= letters[0].max(letters[1]));
-        let sampling = (letters[0] + letters[1]).div_ceil(MOST_SEEDS).max(1);
+        let seeds = letters[0] + letters[1];
+        let sampling = seeds.div_ceil(MOST_SEEDS).max(if seeds > MANY_SEEDS { 2 } else { 1 });
         Self { codons: codons.unwrap_or(CODONS.1), sampling, most_pairs: MOST_PAIRS }
     }
 

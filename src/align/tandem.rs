@@ -9,6 +9,7 @@
 use std::ops::Range;
 
 use super::seeds::{key_of, place_of};
+use crate::sketch::UNKNOWN;
 
 /// An array has at least this many letters. Shorter ones are aligned from their flanks.
 const LONG: u32 = 20_000;
@@ -19,15 +20,17 @@ const LONGEST_UNIT: u32 = 20_000;
 /// array that are no further apart are of the same array.
 const NO_SEED: u32 = 1000;
 
-/// The stretches that have no seed. `seeds` are in sequence order.
-pub(super) fn barren(contigs: &[Range<u32>], mut seeds: &[u64]) -> Vec<Range<u32>> {
+/// The stretches that have no seed, and no unknown letter to explain that. `seeds` are in sequence order.
+pub(super) fn barren(codes: &[u8], contigs: &[Range<u32>], mut seeds: &[u64]) -> Vec<Range<u32>> {
     let mut stretches = Vec::new();
     for contig in contigs {
         let count = seeds.partition_point(|&seed| place_of(seed) < contig.end);
         let inside = seeds.split_off(..count).unwrap_or_default();
         let mut last = contig.start;
         for place in inside.iter().map(|&seed| place_of(seed)).chain([contig.end]) {
-            stretches.extend(Some(last..place).filter(|_| place - last >= NO_SEED));
+            if place - last >= NO_SEED && !codes[last as usize..place as usize].contains(&UNKNOWN) {
+                stretches.push(last..place);
+            }
             last = place;
         }
     }
@@ -47,6 +50,8 @@ pub(super) fn arrays(
         signs.extend(recurring.map(|&seed| place_of(seed)..place_of(seed)));
     }
     signs.sort_unstable_by_key(|sign| sign.start);
+    let recurring: Vec<u32> =
+        signs.iter().filter(|sign| sign.is_empty()).map(|sign| sign.start).collect();
     let contig_of = |place: u32| contigs.partition_point(|contig| contig.end <= place);
     signs.dedup_by(|next, array| {
         let joins = next.start.saturating_sub(array.end) <= NO_SEED
@@ -55,6 +60,13 @@ pub(super) fn arrays(
         joins
     });
     signs.retain(|array| array.end - array.start >= LONG);
+    // Repeats that lie close together are no array if most seeds there are of the DNA between them.
+    let [all, recurring] = [
+        counts(&signs, seeds.iter().map(|&seed| place_of(seed))),
+        counts(&signs, recurring.into_iter()),
+    ];
+    let mut is_array = all.into_iter().zip(recurring).map(|(all, recurring)| 2 * recurring >= all);
+    signs.retain(|_| is_array.next().unwrap_or(false));
     // The first and last signs lie a little way inside an array.
     for array in &mut signs {
         let contig = &contigs[contig_of(array.start)];
@@ -62,4 +74,16 @@ pub(super) fn arrays(
         *array = start..contig.end.min(array.end + NO_SEED / 2);
     }
     signs
+}
+
+/// How many of some places lie inside each stretch.
+fn counts(stretches: &[Range<u32>], places: impl Iterator<Item = u32>) -> Vec<usize> {
+    let mut counts = vec![0; stretches.len()];
+    for place in places.take_while(|_| !stretches.is_empty()) {
+        let n = stretches.partition_point(|stretch| stretch.end <= place);
+        if stretches.get(n).is_some_and(|stretch| stretch.start < place) {
+            counts[n] += 1;
+        }
+    }
+    counts
 }

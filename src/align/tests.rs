@@ -260,7 +260,33 @@ fn n_is_never_a_difference() {
     }
     let found = checked([&prepared(&[copy]), &prepared(&[root])]);
     assert_eq!((found.differences, found.tally().identity()), ((0, 0), Some(100.0)));
-    assert_eq!(found.aligned_fractions()[0], 100.0);
+    assert_eq!((found.aligned_fractions()[0], found.total_identity()), (100.0, 100.0));
+}
+
+#[test]
+fn a_deletion_counts_though_it_holds_an_n_and_a_short_inversion_is_no_run_of_snps() {
+    let mut rng = rng(10);
+    for length in [30_000, 600_000] {
+        let mut root = dna(&mut rng, length);
+        (root[5020], root[10_500]) = (b'N', b'N');
+        let kept = [&root[..5000], &root[5040..10_000], &root[11_000..]].concat();
+        assert_eq!(checked([&prepared(&[kept]), &prepared(&[&root])]).differences, (0, 2));
+        let turned = [&root[..20_000], &opposite(&root[20_000..20_040]), &root[20_040..]].concat();
+        let (snps, _) = checked([&prepared(&[turned]), &prepared(&[root])]).differences;
+        assert!(snps <= 10, "{snps}");
+    }
+}
+
+#[test]
+fn neither_crowded_repeats_nor_scattered_n_are_taken_for_an_array() {
+    let mut rng = rng(11);
+    let element = dna(&mut rng, 300);
+    let crowded = (0..40).flat_map(|_| [dna(&mut rng, 800), element.clone()].concat()).collect();
+    let mut masked = dna(&mut rng, 40_000);
+    masked.iter_mut().step_by(20).for_each(|letter| *letter = b'N');
+    for root in [crowded, masked] {
+        assert_eq!(prepared(&[root]).arrays, []);
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::edits::{Edit, Tally};
+use super::edits::{Column, Edit, Tally};
 use super::{Alignment, Block};
 
 /// For the interval, the columns are cut into half the square root of their number of pieces, up to
@@ -27,9 +27,15 @@ impl Alignment {
         tally
     }
 
-    /// The identical bases of both genomes, as a percent of all their bases.
+    /// The identical bases of both genomes, as a percent of all their bases. Each unknown letter is
+    /// taken to hide one base of the other genome that has no partner, which then does not count.
     pub fn total_identity(&self) -> f64 {
-        100.0 * (2.0 * self.tally().identical as f64 / (self.bases[0] + self.bases[1]) as f64)
+        let edits = self.blocks.iter().flat_map(|block| &block.edits);
+        let is_paired = |edit: &&Edit| matches!(edit.column, Column::Same | Column::Changed);
+        let paired: u64 = edits.filter(is_paired).map(|edit| u64::from(edit.length)).sum();
+        let counted =
+            |side: usize| self.bases[side].saturating_sub(self.unknown[1 - side]).max(paired);
+        100.0 * (2.0 * self.tally().identical as f64 / (counted(0) + counted(1)).max(1) as f64)
     }
 
     /// The percent of each genome's bases that lie in blocks, in the caller's order.

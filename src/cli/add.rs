@@ -32,7 +32,7 @@ pub struct Add {
     /// Replace stored genomes of the same name, keeping their metadata
     #[arg(long)]
     replace: bool,
-    /// Also store the bases and record IDs, for --align; the database remembers this
+    /// Also store the bases and record IDs, for --align, now and in every later add
     #[arg(long, conflicts_with = "reads")]
     keep_sequence: bool,
     /// Read all inputs as one genome or read set of this name

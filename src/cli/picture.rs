@@ -19,8 +19,8 @@ Examples:
   kmerdb tree genomes/ --method upgma
   kmerdb tree outbreak/ --align --by snps
 
-Distances are 1 - ANI/100, or SNPs. A pair with no estimate is put 0.3 apart, or as far as the
-farthest pair that has one, so the branches between unrelated groups mean nothing.")]
+Distances are 1 - ANI/100, or SNPs. A pair with no estimate is put 0.3 or 100,000 SNPs apart, or as
+far as the farthest pair that has one, so the branches between unrelated groups mean nothing.")]
 pub struct TreeCommand {
     /// Neighbour joining, or average linkage
     #[arg(long, value_enum, default_value = "nj")]

@@ -182,7 +182,7 @@ impl<'a> Comparers<'a> {
             if !is_target {
                 sketched.swap_sides();
             }
-            if !self.search.is_hopeful(&sketched, row.summary()) {
+            if !self.search.is_hopeful(&sketched, [row.summary(), other.summary()]) {
                 continue;
             }
             let other = self.search.complete(self.database, job.id, other)?;
@@ -191,7 +191,9 @@ impl<'a> Comparers<'a> {
                 && !self.has_warned.swap(true, Relaxed)
             {
                 tracing::warn!(
-                    "long tandem arrays could not be aligned, and are left out; without --align, their ANI is estimated"
+                    "long tandem arrays could not be aligned, as between {} and {}, and are left out; without --align, their ANI is estimated",
+                    row.summary().name(),
+                    other.summary().name()
                 );
             }
             if self.search.keeps_confirmed(&sketched, &comparison) {

@@ -17,6 +17,9 @@ const SKETCHES_REACH: f64 = 78.0;
 const MARGIN: (f64, f64) = (1.0, 0.2);
 /// It may also read this share of the aligned fraction.
 const LEAST_AF_SHARE: f64 = 0.5;
+/// Two genomes of under this many bases align in milliseconds, and one rearrangement can move their
+/// sketches' ANI by more than the margin. So they are aligned if the screen passes them at all.
+const QUICK_BASES: u64 = 200_000;
 
 /// The lowest that sketches may read for a pair whose alignment gives `ani`.
 fn lowest_reading(ani: f64) -> f64 {
@@ -72,7 +75,7 @@ impl Search {
     }
 
     /// Whether a pair could be kept, from what its sketches say.
-    pub(super) fn is_hopeful(&self, sketched: &Comparison, query: &Summary) -> bool {
+    pub(super) fn is_hopeful(&self, sketched: &Comparison, [query, other]: [&Summary; 2]) -> bool {
         if !self.aligns() {
             return self.keeps(sketched);
         }
@@ -80,6 +83,7 @@ impl Search {
         let by_snps = self.max_snps.map_or(0.0, |snps| 100.0 * (1.0 - snps as f64 / shared));
         let needed = self.needed_reading(self.min_ani.max(by_snps));
         self.aligns_all()
+            || query.bases().max(other.bases()) < QUICK_BASES
             || (sketched.ani_high.or(sketched.ani) >= Some(needed)
                 && sketched.larger_af() >= self.min_af * LEAST_AF_SHARE)
     }

@@ -64,6 +64,7 @@ fn snps_fill_a_square_a_tree_a_heat_map_and_clusters() {
         lab.out("tree isolates --align --by snps --method upgma")
             .contains("(s00:1.5000000,s03:1.5000000)")
     );
+    lab.run("tree isolates --align --by snps").says(0, &["4 pair(s)", "100000"]);
     let picture = lab.out("heatmap isolates --align --by snps --format svg");
     assert!(picture.contains(">SNPs<") && picture.contains(">37<") && !picture.contains("species"));
 
@@ -109,12 +110,25 @@ fn a_low_least_ani_reaches_pairs_that_share_no_sampled_kmer_and_total_ani_groups
 #[test]
 fn the_limit_is_tested_on_the_alignment_even_where_the_sketches_fall_short_of_it() {
     let (lab, mut synth) = (Lab::new(), Synth::new(3));
-    let root = synth.dna(200_000);
+    let root = synth.dna(200_001);
     lab.genome("root", &[&root]);
     // Evenly spaced changes spoil the most k-mers.
     lab.genome("copy", &[with_snps(&root, (20..199_990).step_by(40))]);
     assert_eq!(&lab.row("query root.fa copy.fa --min-ani 97.4")["flags"], "no_hit");
     lab.row("query root.fa copy.fa --min-ani 97.4 --align").assert_near("ani", 97.5, 0.001);
+}
+
+#[test]
+fn an_inversion_in_a_small_genome_hides_no_pair_and_parts_its_regions() {
+    let (lab, root) = (Lab::new(), Synth::new(4).dna(30_000));
+    lab.genome("pair/a", &[&root]);
+    lab.genome(
+        "pair/b",
+        &[[&root[..5000], &reverse_complement(&root[5000..15_000]), &root[15_000..]].concat()],
+    );
+    assert_eq!(&lab.row("matrix pair --align --min-ani 99.9")["snps"], "0");
+    let paf = lab.out("regions pair/a.fa pair/b.fa");
+    assert_eq!(paf.lines().filter_map(|line| line.split('\t').nth(4)).collect::<String>(), "+-+");
 }
 
 #[test]

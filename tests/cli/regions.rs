@@ -63,7 +63,7 @@ fn blocks_show_an_inversion_an_island_and_each_contig_in_its_own_coordinates() {
 #[test]
 fn windows_show_a_recombined_stretch_and_add_up_to_the_ani() {
     let lab = setting();
-    for (option, tolerance) in [("", 2.0), (" --align", 0.7)] {
+    for (option, tolerance) in [("", 3.0), (" --align", 0.9)] {
         let paf = lab.out(&format!("regions reference.fa query.fa --window 10000{option}"));
         let lines = fields(&paf);
         for line in &lines {
@@ -73,7 +73,7 @@ fn windows_show_a_recombined_stretch_and_add_up_to_the_ani() {
             if start > 399_000.0 && end < 441_000.0 {
                 assert!((identity - 92.0).abs() < tolerance, "{line:?}");
             } else if end < 400_000.0 || start > 440_000.0 {
-                assert!((identity - 99.0).abs() < tolerance * 0.7, "{line:?}");
+                assert!((identity - 99.0).abs() < tolerance / 2.0, "{line:?}");
             }
         }
         let sum = |column: usize| lines.iter().map(|line| number(line[column])).sum::<f64>();

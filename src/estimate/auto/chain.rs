@@ -129,16 +129,18 @@ impl Chains {
         classes as f64 / inside.max(1) as f64
     }
 
-    /// The anchors of each chain, cut at each link that is not homologous or has a wide gap. `marks`
-    /// are the first genome's.
+    /// The anchors of each chain, cut at each link that is not homologous, has a wide gap or spans
+    /// another chain. `marks` are the first genome's.
     pub fn unbroken(&self, pair: &Pair<'_>, marks: &Marks) -> Vec<Vec<Anchor>> {
         /// A gap of over this many bases may hold a gene, and should be seen.
         const WIDE_GAP: i64 = 300;
+        let is_other_block = |streak: &Streak| self.passes(streak) && streak.end - streak.start > 1;
         let (mut parts, mut part_of) = (Vec::<Vec<Anchor>>::new(), vec![0; self.streaks.len()]);
         for (n, streak) in self.streaks.iter().enumerate().filter(|one| self.passes(one.1)) {
             let follows = self.streaks.get(streak.previous as usize).is_some_and(|previous| {
                 let mut link = self.ends(pair, previous)[1][0]..self.ends(pair, streak)[0][0];
                 (streak.diagonal - previous.diagonal).abs() <= WIDE_GAP
+                    && !self.streaks[streak.previous as usize + 1..n].iter().any(is_other_block)
                     && link.all(|i| marks.states[i] != OUTSIDE)
             });
             part_of[n] = if follows { part_of[streak.previous as usize] } else { parts.len() };

@@ -97,6 +97,8 @@ fn identity(region: &Region) -> f64 {
 struct Scale {
     floor: f64,
     step: f64,
+    /// Some regions lie under the floor, and are drawn at it.
+    is_clipped: bool,
 }
 
 impl Scale {
@@ -111,7 +113,8 @@ impl Scale {
         });
         let range = (100.0 - lowest.map_or(70.0, |one| one.0)).max(0.1);
         let step = round_step(range / 5.0);
-        Self { floor: 100.0 - (range / step).ceil() * step, step }
+        let floor = 100.0 - (range / step).ceil() * step;
+        Self { floor, step, is_clipped: all.first().is_some_and(|one| one.0 < floor) }
     }
 
     /// From 0 at the floor to 1 at 100.
@@ -126,8 +129,11 @@ impl Scale {
 
     fn ticks(self) -> impl Iterator<Item = (f32, String)> {
         let count = ((100.0 - self.floor) / self.step).round() as u32;
-        let values = (0..=count).map(move |n| self.floor + f64::from(n) * self.step);
-        values.map(move |value| (self.share(value), number(value, self.step)))
+        (0..=count).map(move |n| {
+            let value = self.floor + f64::from(n) * self.step;
+            let sign = if n == 0 && self.is_clipped { "≤" } else { "" };
+            (self.share(value), format!("{sign}{}", number(value, self.step)))
+        })
     }
 }
 

@@ -187,18 +187,14 @@ impl Canvas {
             13.0 * unit,
             1.0,
         )];
-        let mut tick = |x, from| {
-            self.shapes.push(Shape::inked(vec![(x, from), (x, top + height + 4.0 * unit)], unit));
-        };
         for value in scale.ticks() {
-            if Some(value) != scale.species() {
-                tick(x(value), top + height);
-            }
+            let from = if Some(value) == scale.species() { top - 7.0 * unit } else { top + height };
+            let points = vec![(x(value), from), (x(value), top + height + 4.0 * unit)];
+            self.shapes.push(Shape::inked(points, unit));
             let at = (x(value), top + height + 13.0 * unit);
             labels.push(Text::new(&scale.tick_label(value), at, 11.0 * unit, 0.5));
         }
         if let Some(species) = scale.species() {
-            tick(x(species), top - 7.0 * unit);
             labels.push(Text::new("species", (x(species), top - 15.0 * unit), 11.0 * unit, 0.5));
         }
         if any_missing {

@@ -51,13 +51,18 @@ impl Scale {
     }
 
     pub fn ticks(self) -> Vec<f64> {
-        let step = if self.farthest < 60.0 { 10 } else { 5 };
+        // On a long scale, the line between species has a tick of its own.
+        let step = if self.farthest < 60.0 { 20 } else { 5 };
         match self.measure {
             Measure::Snps => {
                 let powers = (1..).map(|power| 10f64.powi(power));
                 [0.0].into_iter().chain(powers.take_while(|&tick| tick <= self.farthest)).collect()
             }
-            _ => (self.farthest as u8..=100).step_by(step).map(f64::from).collect(),
+            _ => {
+                let all = (self.farthest as u8..=100)
+                    .filter(|&tick| tick % step == 0 || f64::from(tick) == SPECIES);
+                all.map(f64::from).collect()
+            }
         }
     }
 
@@ -95,6 +100,10 @@ impl Scale {
     }
 
     pub fn tick_label(self, value: f64) -> String {
+        // On a long scale, there is no room for it beside 100.
+        if self.measure == Measure::TotalAni && self.farthest < 60.0 && value == SPECIES {
+            return String::new();
+        }
         match value as u64 {
             whole @ ..10_000 => whole.to_string(),
             whole @ 10_000..1_000_000 => format!("{}k", whole / 1000),
