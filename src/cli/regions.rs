@@ -20,11 +20,11 @@ Each line is a homologous block. Columns 1 to 4 are the query's record, its leng
 start and end, counted from 0. Column 5 is the strand, and columns 6 to 9 are the same for the
 reference. Column 10 over column 11 is the identity, which is an estimate without --align.")]
 pub struct Regions {
+    /// Cut blocks to at most N bases of the query
+    #[arg(long, value_name = "N")]
+    window: Option<NonZeroU64>,
     #[command(flatten)]
     queries: Queries,
-    /// Cut blocks to at most N bases of the query
-    #[arg(long, value_name = "N", help_heading = "Options")]
-    window: Option<NonZeroU64>,
 }
 
 impl Regions {
