@@ -1,6 +1,7 @@
 //! Private parts that this repository's benchmarks reach. They may change in any release.
 
-pub use crate::estimate::auto::calibration::{Calibration, Evidence, TERMS};
+pub use crate::estimate::auto::Evidence;
+pub use crate::estimate::auto::constants::WEIGHTS;
 pub use crate::sketch::kernel::Kernel;
 
 use crate::Parameters;

@@ -1,68 +1,95 @@
-//! Fits the constants of `auto` by weighted least squares.
+//! Fits the weights of `auto` by weighted least squares.
 
-use kmerdb::internals::{Calibration, Evidence, TERMS};
+use std::collections::BTreeMap;
 
-use crate::truth::{Case, MAGS};
+use kmerdb::Parameters;
+use kmerdb::internals::WEIGHTS;
 
-/// Below this, alignment itself finds too little for its ANI to be a truth.
-pub const LOWEST_ANI: f64 = 76.0;
-/// The weight of a MAG pair, of which there are many, all of one species and with another truth.
-const MAG_WEIGHT: f64 = 0.25;
-/// The weight of the demand that cutting a genome into contigs changes nothing.
-const FRAGMENT_WEIGHT: f64 = 0.6;
+use crate::cases::{Case, Cut, compare};
+use crate::common::Result;
+use crate::truth::{Data, LOWEST_ANI, Pair, Truth};
 
-fn terms(evidence: &Evidence) -> [f64; TERMS] {
-    evidence.terms.map(|term| term * evidence.unevenness)
-}
+const TERMS: usize = WEIGHTS.len();
+pub type Weights = [f64; TERMS];
 
-/// The constants from all groups but `left_out`.
-pub fn fit(cases: &[Case<'_>], left_out: Option<&str>) -> Calibration {
-    let used = || {
-        cases.iter().filter(|case| {
-            case.pair.ani >= LOWEST_ANI && Some(case.pair.group.as_str()) != left_out
-        })
-    };
-    // The normal equations, with their right-hand side in the last column.
-    let mut system = [[0.0; TERMS + 1]; TERMS];
-    let mut observe = |x: [f64; TERMS], y: f64, weight: f64| {
-        for (row, factor) in system.iter_mut().zip(x) {
-            row.iter_mut()
-                .zip(x.into_iter().chain([y]))
-                .for_each(|(sum, value)| *sum += weight * weight * factor * value);
+/// The weight of a pair of MAGs, which are many and all of one species.
+const MAG_WEIGHT: f64 = 0.35;
+/// The weight of a pair that kmerdb aligned, and how many of them a group can have before each counts less.
+const ALIGNED_WEIGHT: f64 = 0.25;
+const FULL_GROUP: f64 = 8.0;
+
+/// Every case that a fit may use.
+pub struct Training<'a>(pub Vec<Case<'a>>);
+
+impl<'a> Training<'a> {
+    pub fn new(data: &'a Data, further: &'a [Pair]) -> Result<Self> {
+        let bacteria = data.of(Truth::OrthoAni);
+        let whole = [bacteria.clone(), data.of(Truth::AniM), further.iter().collect()].concat();
+        let mut cases = compare(data, &whole, Cut::NONE, Parameters::default())?;
+        let near: Vec<_> = bacteria.into_iter().filter(|pair| pair.ani >= LOWEST_ANI).collect();
+        for cut in Cut::ALL {
+            cases.extend(compare(data, &near, cut, Parameters::default())?);
         }
-    };
-    for (case, evidence) in used().filter_map(|case| Some((case, case.evidence?))) {
-        let rate = 1.0 - case.pair.ani / 100.0;
-        let weight = 1.0 / (0.001 + 0.02 * rate + 0.08 * (rate - 0.14).max(0.0));
-        let share = if case.pair.group == MAGS { MAG_WEIGHT } else { 1.0 };
-        observe(terms(&evidence), rate - evidence.even_rate, share * weight);
-        if let Some(cut) = &case.fragmented {
-            let change = std::array::from_fn(|i| terms(cut)[i] - terms(&evidence)[i]);
-            observe(change, evidence.even_rate - cut.even_rate, FRAGMENT_WEIGHT * weight);
+        Ok(Self(cases))
+    }
+
+    /// The weights from all groups but those set aside and `left_out`, with the term `dropped` held at 0.
+    pub fn fit(&self, left_out: &[String], dropped: Option<usize>) -> Weights {
+        let is_used = |case: &&Case<'_>| {
+            let Pair { groups, ani, .. } = case.pair;
+            *ani >= LOWEST_ANI
+                && !case.pair.is_set_aside()
+                && !groups.iter().any(|group| left_out.contains(group))
+        };
+        let mut aligned = BTreeMap::<_, f64>::new();
+        for case in self.0.iter().filter(|case| case.pair.truth == Truth::Aligned) {
+            *aligned.entry(&case.pair.groups).or_default() += 1.0;
+        }
+        // The normal equations, with their right-hand side in the last column.
+        let mut system = [[0.0; TERMS + 1]; TERMS];
+        for case in self.0.iter().filter(is_used) {
+            let Some(mut evidence) = case.evidence else { continue };
+            dropped.into_iter().for_each(|term| evidence.terms[term] = 0.0);
+            let rate = 1.0 - case.pair.ani / 100.0;
+            // Errors grow with the rate, and steeply so past 14 %.
+            let typical_error = 0.001 + 0.02 * rate + 0.08 * (rate - 0.14).max(0.0);
+            let share = match case.pair.truth {
+                Truth::AniM => MAG_WEIGHT,
+                Truth::Aligned => {
+                    ALIGNED_WEIGHT * (FULL_GROUP / aligned[&case.pair.groups]).sqrt().min(1.0)
+                }
+                _ => case.cut.weight,
+            };
+            for (row, factor) in system.iter_mut().zip(evidence.terms) {
+                let values =
+                    evidence.terms.into_iter().chain([rate - evidence.even_rate - evidence.level]);
+                let weight = factor * (share / typical_error).powi(2);
+                row.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            }
+        }
+        dropped.into_iter().for_each(|term| system[term][term] = 1.0);
+        solve(system)
+    }
+
+    /// Gives the ANI of any case by weights that were fitted without its groups.
+    pub fn left_out(&self, dropped: Option<usize>) -> impl Fn(&Case<'_>) -> Option<f64> + use<> {
+        let mut fits = BTreeMap::new();
+        for groups in self.0.iter().map(|case| &case.pair.groups) {
+            fits.entry(groups.clone()).or_insert_with(|| self.fit(groups, dropped));
+        }
+        move |case| {
+            let built = case.comparison.ani?;
+            let refitted = case.evidence.zip(fits.get(&case.pair.groups));
+            Some(
+                refitted
+                    .map_or(built, |(evidence, weights)| 100.0 * (1.0 - evidence.rate(weights))),
+            )
         }
     }
-    let weights = solve(system).map(|weight| format!("{weight:.3e}").parse().unwrap_or(weight));
-    let fitted = Calibration { weights, error: 0.0 };
-
-    // The error is set so that it alone holds 95 % of the pairs.
-    let scaled_error = |case: &Case<'_>| {
-        let evidence = case.evidence.filter(|_| case.pair.group != MAGS)?;
-        let rate = fitted.rate(&evidence);
-        Some(
-            (rate - (1.0 - case.pair.ani / 100.0)).abs()
-                / Calibration::error_shape(&evidence, rate),
-        )
-    };
-    let mut errors: Vec<f64> = used().filter_map(scaled_error).collect();
-    errors.sort_by(f64::total_cmp);
-    let error = errors
-        .get(errors.len() * 95 / 100)
-        .map_or(f64::NAN, |error| (error / 1.96 * 1e5).round() / 1e5);
-    Calibration { weights, error }
 }
 
 /// Gauss-Jordan elimination, which needs no pivoting on normal equations.
-fn solve(mut system: [[f64; TERMS + 1]; TERMS]) -> [f64; TERMS] {
+fn solve(mut system: [[f64; TERMS + 1]; TERMS]) -> Weights {
     for i in 0..TERMS {
         let pivot = system[i].map(|value| value / system[i][i]);
         for row in &mut system {

@@ -1,13 +1,15 @@
-//! The accuracy of `auto`, beside skani, FastANI and Mash, and the refit of its constants.
-//! `docs/ani.md` says what the data folder holds.
+//! The accuracy of `auto`, beside skani, FastANI and Mash, and the refit of its weights.
+//! `docs/accuracy.md` says what the data folder holds.
 //!
 //! `cargo bench --features internals --bench accuracy -- DATA`
 
+mod cases;
 #[path = "../common/mod.rs"]
 mod common;
 mod fit;
 mod peers;
 mod real;
+mod scores;
 mod simulated;
 mod truth;
 
@@ -16,15 +18,17 @@ use std::path::PathBuf;
 use clap::{Parser, ValueEnum};
 use common::Result;
 use kmerdb::{KmerLength, Parameters, Scaled};
+use truth::Truth;
 
 #[derive(Parser)]
 struct Options {
-    /// A folder with genomes/ and orthoani.tsv, and for some parts mags/, mags-anim.tsv, repeats/ and small/
+    /// A folder with genomes/ and orthoani.tsv, and for some parts mags/, mags-anim.tsv, short/,
+    /// short-blastn.tsv and repeats/
     data: PathBuf,
     /// Another truth table, with the columns group, a, b and ANI
     #[arg(long)]
     truth: Option<PathBuf>,
-    /// Print constants fitted to the truth table, and stop
+    /// Print weights fitted to the truth table, and stop
     #[arg(long)]
     refit: bool,
     /// Run only these parts
@@ -40,12 +44,13 @@ struct Options {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    Real,
+    Bacteria,
+    Short,
+    /// With either of those
     Peers,
     Parameters,
     Uniform,
     Repeats,
-    Phages,
     Reads,
 }
 
@@ -53,14 +58,24 @@ fn main() -> Result<()> {
     let options = Options::parse();
     let wanted = |part| options.only.is_empty() || options.only.contains(&part);
     let data = truth::Data::read(&options.data, options.truth.as_deref())?;
-    if options.refit {
-        let cases = data.cases(Parameters::default())?;
-        println!("{:#?}", fit::fit(&cases, None));
-        return Ok(());
+    if options.refit || wanted(Part::Bacteria) {
+        let further = data.further_pairs()?;
+        let training = fit::Training::new(&data, &further)?;
+        println!(
+            "The weights, with {} further pairs: {:.3?}",
+            further.len(),
+            training.fit(&[], None)
+        );
+        if options.refit {
+            return Ok(());
+        }
+        let pairs = [data.of(Truth::OrthoAni), data.of(Truth::AniM)].concat();
+        let settings = if wanted(Part::Peers) { &peers::FOR_BACTERIA[..] } else { &[] };
+        let peers = peers::run_all(&data, &pairs, settings)?;
+        real::bacteria(&training, &peers, options.plot.as_deref())?;
     }
-    if wanted(Part::Real) || wanted(Part::Peers) {
-        let peers = if wanted(Part::Peers) { peers::run_all(&data)? } else { Vec::new() };
-        real::report(&data, &peers, options.plot.as_deref())?;
+    if wanted(Part::Short) {
+        real::short(&data, wanted(Part::Peers))?;
     }
     if wanted(Part::Parameters) {
         let settings = [
@@ -89,9 +104,6 @@ fn main() -> Result<()> {
     }
     if wanted(Part::Repeats) {
         simulated::repeats(&options.data.join("repeats"))?;
-    }
-    if wanted(Part::Phages) {
-        real::phages(&options.data.join("small"))?;
     }
     if wanted(Part::Reads) {
         simulated::reads(&data)?;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::common::synth::{Synth, changed_share};
 use crate::common::{Result, heading, mean, row, sequences};
-use crate::truth::{Data, MAGS};
+use crate::truth::{Data, Truth};
 
 fn sketch(records: &[impl AsRef<[u8]>]) -> Result<Genome> {
     Ok(Sketcher::default().sketch("simulated", records)?)
@@ -20,9 +20,8 @@ fn rate(a: &Genome, b: &Genome) -> Result<f64> {
 
 /// The first genome of each group.
 fn real_genomes(data: &Data) -> Result<Vec<Vec<Vec<u8>>>> {
-    let groups =
-        data.pairs.chunk_by(|a, b| a.group == b.group).filter(|pairs| pairs[0].group != MAGS);
-    groups.map(|pairs| sequences(&data.paths[&pairs[0].names[0]])).collect()
+    let pairs = data.of(Truth::OrthoAni);
+    pairs.chunk_by(|a, b| a.groups == b.groups).map(|pairs| data.records(pairs[0], 0)).collect()
 }
 
 pub fn uniform(data: &Data) -> Result<()> {

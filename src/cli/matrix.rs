@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
 use kmerdb::{Result, Shard};
 
+use super::doubts::Doubts;
 use super::options::{ColumnOptions, CompareOptions, MeasureOption, SketchOptions};
 use super::output::{self, OutputOption};
 use super::{Console, collection, query, usage};
@@ -90,8 +91,12 @@ impl Matrix {
         collection::check_columns(&database, &self.collection, &shown.metadata)?;
         (shown.edges, shown.reads) = (true, database.has_reads());
         let mut writer = HitWriter::new(&mut out, format, shown)?;
-        search.edges(&database, self.shard.unwrap_or(Shard::WHOLE), |edge| writer.write(&edge))?;
-        output::finish(out)
+        let mut doubts = Doubts::new(&self.compare);
+        search.edges(&database, self.shard.unwrap_or(Shard::WHOLE), |edge| {
+            doubts.note(&edge);
+            writer.write(&edge)
+        })?;
+        output::finish(out).inspect(|()| doubts.suggest())
     }
 
     fn cells(&self, format: MatrixFormat, console: &Console) -> Result<()> {

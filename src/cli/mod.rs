@@ -5,6 +5,7 @@ mod cluster;
 mod collection;
 mod console;
 mod dotplot;
+mod doubts;
 mod files;
 mod inspect;
 mod manual;

@@ -113,7 +113,7 @@ impl SketchOptions {
 pub struct CompareOptions {
     /// What fills `ani`
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = one_of::<Estimator>(Estimator::ALL.iter().map(|e| e.name())))]
-    estimator: Estimator,
+    pub estimator: Estimator,
     /// Compare every pair, and do not use the index
     #[arg(long)]
     exhaustive: bool,

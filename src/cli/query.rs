@@ -4,6 +4,7 @@ use clap::{Args, ValueEnum};
 use kmerdb::Result;
 use kmerdb::report::{HitFormat, HitOptions, HitWriter, TableFormat};
 
+use super::doubts::Doubts;
 use super::options::{ColumnOptions, CompareOptions};
 use super::queries::Queries;
 use super::{Console, collection, output, usage};
@@ -75,7 +76,11 @@ impl Query {
         collection::check_columns(&opened.database, &queries.collection, &shown.metadata)?;
         shown.reads = opened.has_reads();
         let mut writer = HitWriter::new(&mut out, format, shown)?;
-        opened.search(&search, console, |hit| writer.write(&hit))?;
-        output::finish(out)
+        let mut doubts = Doubts::new(&queries.compare);
+        opened.search(&search, console, |hit| {
+            doubts.note(&hit);
+            writer.write(&hit)
+        })?;
+        output::finish(out).inspect(|()| doubts.suggest())
     }
 }

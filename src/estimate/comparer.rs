@@ -90,7 +90,7 @@ impl Comparer {
         let ordered = if swap { pair.swapped() } else { pair };
         let found = auto::assess(&ordered, &mut self.scratch, self.confidence.z());
         let Some(rate) = found.estimate.rate else { return Vec::new() };
-        let mut chains = self.scratch.unbroken_chains(&ordered);
+        let mut chains = self.scratch.homology.unbroken_chains(&ordered);
         chains.iter_mut().flatten().for_each(|anchor| anchor.rotate_left(swap.into()));
         blocks::of_chains(&pair, [query, reference], chains, (rate, window))
     }
@@ -161,13 +161,11 @@ impl Comparer {
         Ok(comparison)
     }
 
-    /// The evidence behind `auto`, for refitting its constants.
+    /// What `auto` saw in the last pair of sparse sketches, for refitting its weights.
     #[cfg(feature = "internals")]
     #[doc(hidden)]
-    pub fn evidence(&mut self, a: &Genome, b: &Genome) -> Option<auto::Evidence> {
-        let pair = self.matcher.pair(a, b, None);
-        let pair = if is_natural_target(a.summary(), b.summary()) { pair } else { pair.swapped() };
-        auto::measure(&pair, &mut self.scratch).map(|measured| measured.evidence)
+    pub fn evidence(&self) -> Option<auto::Evidence> {
+        self.scratch.evidence
     }
 }
 

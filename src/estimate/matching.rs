@@ -9,7 +9,7 @@ use crate::{Genome, Parameters, Scaled, Summary};
 pub(super) struct Side<'a> {
     pub summary: &'a Summary,
     pub samples: &'a Samples,
-    /// For each sample, a sample of the other genome with the same k-mer, or `ABSENT`.
+    /// For each sample, the first sample of the other genome with the same k-mer, or `ABSENT`.
     pub partners: &'a [u32],
     /// Its distinct k-mers among the samples.
     pub hashes: u64,
@@ -111,9 +111,12 @@ fn invert(theirs: &[u32], samples: usize, own: &mut Vec<u32>) -> u64 {
     own.clear();
     own.resize(samples + 1, ABSENT);
     let slots = &mut own[..=samples];
-    for (group, first) in theirs.chunks(32).zip((0..).step_by(32)) {
+    // It goes backwards, so that the first copy of a repeat is written last.
+    for (n, group) in theirs.chunks(32).enumerate().rev() {
         if group.iter().fold(ABSENT, |all, i| all & i) != ABSENT {
-            group.iter().zip(first..).for_each(|(&i, j)| slots[(i as usize).min(samples)] = j);
+            for (offset, &i) in group.iter().enumerate().rev() {
+                slots[(i as usize).min(samples)] = (32 * n + offset) as u32;
+            }
         }
     }
     own.pop();

@@ -6,7 +6,6 @@
 
 use statrs::distribution::{Discrete, DiscreteCDF, Poisson};
 
-use super::auto::cover::Cover;
 use super::auto::{Assessment, Scratch};
 use super::comparison::Estimate;
 use super::matching::Pair;
@@ -103,19 +102,16 @@ fn estimate(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment
         let expected = 4.0 * chance * samples;
         (matches > expected + 5.0 * expected.sqrt() + 4.0).then_some((matches, samples, None))?
     } else {
-        let marks = &mut scratch.marks[0];
-        marks.reset_with(all.clone().map(found));
-        let cover = Some(Cover::find(pair, marks, chance, &Default::default()))
-            .filter(|cover| cover.is_evidence())?;
+        let (counts, covered) = scratch.homology.in_reads(pair, found, chance)?;
         // A repeat is seen more often than the depth predicts, so only single copies are counted.
-        let inside = all.clone().filter(|i| is_plain(i) && marks.is_covered(*i));
+        let inside = all.clone().filter(|i| is_plain(i) && covered.contains(*i));
         let (matches, samples) =
             inside.fold((0.0, 0.0), |(m, n), i| (m + f64::from(found(i)), n + 1.0));
-        let ends = cover.open_ends / 2.0 * matches / cover.present;
-        let whole = (cover.matches(), cover.samples());
+        let ends = (1.0 - counts.matches() / counts.present()) * matches;
+        let whole = (counts.matches(), counts.samples());
         let (matches, samples) =
             if matches - ends < 1.0 { whole } else { (matches - ends, samples - ends) };
-        (matches, samples, Some(100.0 * cover.aligned))
+        (matches, samples, Some(100.0 * counts.aligned()))
     };
     let share = |matches: f64, samples: f64| {
         ((matches / samples - chance) / (1.0 - chance) / depth.seen).min(1.0)

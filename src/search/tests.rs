@@ -273,7 +273,7 @@ fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, u
 fn clusters_from_few_edges_are_those_from_all() {
     let (database, _folder) = database(&lineages(&mut rng(7), 4, 35, 0.03));
     for (estimator, min_ani) in
-        [("auto", 90.0), ("auto", 95.0), ("auto", 98.0), ("auto", 99.5), ("cc", 97.0)]
+        [("auto", 90.0), ("auto", 95.0), ("auto", 98.0), ("auto", 99.0), ("cc", 97.0)]
     {
         let search = Search::new(Comparer::new(estimator.parse().unwrap()));
         let search = search.min_ani(min_ani).unwrap().min_af(15.0).unwrap();

@@ -17,7 +17,7 @@ pub(crate) struct Place(u64);
 impl Place {
     const REVERSED: u64 = 1;
     const REPEATED: u64 = 2;
-    const FLAGS: u64 = 3;
+    pub const FLAGS: u64 = 3;
 
     pub fn new(position: u64, reversed: bool) -> Self {
         Self(position << 2 | u64::from(reversed))
@@ -38,11 +38,10 @@ impl Place {
         self.0 & Self::REPEATED != 0
     }
 
-    /// The distance from an earlier sample, modulo 2^30; or over 2^30 if either is repeated.
-    #[inline]
-    pub fn distance_if_unique(self, earlier: Self) -> u32 {
-        let (here, before) = (self.0 as u32, earlier.0 as u32);
-        (here | 3).wrapping_sub(before | 3) >> 2 | ((here | before) & Self::REPEATED as u32) << 30
+    /// The position above the two flags, with that of a repeat cleared.
+    #[inline(always)]
+    pub fn bits(self) -> u64 {
+        self.0 & !Self::REPEATED
     }
 
     pub fn with_repeated(self, repeated: bool) -> Self {

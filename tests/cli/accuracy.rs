@@ -4,7 +4,7 @@ use crate::lab::{Lab, Row};
 use crate::synth::{Synth, changed_share, reverse_complement};
 
 /// Compares both ways round, which must agree, and gives the row with `a` as the query.
-fn compare(a: &[impl AsRef<[u8]>], b: &[impl AsRef<[u8]>]) -> Row {
+pub fn compare(a: &[impl AsRef<[u8]>], b: &[impl AsRef<[u8]>]) -> Row {
     let lab = Lab::new();
     lab.genome("a", a);
     lab.genome("b", b);

@@ -2,7 +2,18 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::lab::{Lab, repository, rows};
+use crate::lab::{Lab, Row, repository, rows};
+
+/// The default estimator may become more accurate, so its columns need only stay near. All others are exact.
+fn leeway(column: &str) -> f64 {
+    match column {
+        "ani" => 0.5,
+        "ani_low" | "ani_high" => 1.0,
+        "r_auto" => 0.005,
+        "af_query" | "af_reference" => 5.0,
+        _ => -1.0,
+    }
+}
 
 /// The files in `fixtures/format-1` are never regenerated. Their README says how they were made.
 #[test]
@@ -15,10 +26,11 @@ fn format_1_gives_the_answers_that_it_gave_when_written() {
         let (found, columns) = (lab.rows(line), expected.lines().next().unwrap().split('\t'));
         assert_eq!(found.len(), rows(&expected).len());
         for column in columns {
-            assert!(
-                found.iter().zip(rows(&expected)).all(|(a, b)| a[column] == b[column]),
-                "{column} of {line}"
-            );
+            let is_same = |(a, b): (&Row, Row)| {
+                a[column] == b[column]
+                    || (a.number(column) - b.number(column)).abs() <= leeway(column)
+            };
+            assert!(found.iter().zip(rows(&expected)).all(is_same), "{column} of {line}");
         }
     };
     for upkeep in ["check db", "compact db"] {

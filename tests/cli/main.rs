@@ -8,6 +8,7 @@ mod damage;
 mod estimators;
 mod formats;
 mod guards;
+mod hard_pairs;
 mod inputs;
 mod lab;
 mod manual;

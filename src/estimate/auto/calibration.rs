@@ -1,80 +1,140 @@
-//! From the rate of even mutation to the identity that an alignment would report.
+//! Step 5, continued. From the rate of even mutation to the identity that an alignment would report.
 //!
-//! Matching k-mers crowd into the conserved parts of real genomes, so their share overstates
-//! identity. Six terms measure by how much. All are 0 when substitutions fall evenly, and their sum
-//! is scaled by the evidence that they do not, so the papers' model is left uncorrected.
+//! In real genomes, substitutions *crowd*: a mismatched k-mer has more of them than chance would give it,
+//! and the matches lie in the conserved parts. The share of matches therefore overstates identity. In level
+//! gaps, the columns show by how much. For the rest, five terms measure it, and each has a fitted weight. All
+//! are near 0 where substitutions fall evenly, so the papers' model is left as it is.
 
+use super::columns::Columns;
+use super::constants::{
+    CONTIG_ERROR, CORRECTION_ERROR, DEPTH_POWER, FADING_ERRORS, FITTED_THETA, LEAST_CORRECTED,
+    LEVEL_WEIGHT, MOST_STRAYS, PAST_INDEL, SIGNIFICANT, STEADYING_COLUMNS, WEIGHTS,
+};
+use super::counts::Counts;
+use super::cover::Indels;
+use super::even::Even;
+use super::gaps::Gaps;
+use super::ramp::ramp;
 use crate::estimate::matching::Pair;
+use crate::estimate::stats::solve::q_of;
 
-/// The number of terms.
-pub const TERMS: usize = 6;
+const TERMS: usize = WEIGHTS.len();
 
-/// What one pair of sketches shows.
-#[derive(Clone, Copy, Debug)]
+/// What a pair of sparse sketches shows. All but `unevenness` and `aligned` are rates.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Evidence {
-    /// The rate that the share of matches implies if substitutions fall evenly.
+    /// The rate if substitutions fall evenly, with each small indel counted by its length.
     pub even_rate: f64,
     /// From 0 to 1: how sure it is that they do not.
     pub unevenness: f64,
-    /// In the order of [`Calibration::weights`].
+    /// What crowding adds in the level gaps.
+    pub level: f64,
+    /// The crowding that the columns show, but that is not counted as it may be luck.
+    pub uncounted: f64,
+    /// 1. Crowding: what it would add in the other gaps, if they were like the columns that were seen.
+    /// 2. Long gaps: the rate from the lengths of those gaps, less the even rate there.
+    /// 3. Strays: the matches outside the cover, for each one in it. They stand for homologous DNA that is
+    ///    too diverged to chain.
+    /// 4. Composition: the even rate, times the square of how far G + C is from a half.
+    /// 5. Short contigs with no match, which are more diverged than the rest. It is their share of the genome,
+    ///    times the root of the share of mismatches, times the share of a mismatched k-mer's bases that
+    ///    differ past the first.
     pub terms: [f64; TERMS],
+    /// The larger aligned fraction.
+    pub aligned: f64,
 }
 
-/// The fitted constants.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Calibration {
-    /// The weight of each term:
-    ///
-    /// 1. Clustering: the rate from base-by-base comparisons, less the even rate.
-    /// 2. Long gaps: the share of mismatches, times how many doublings longer their gaps are than
-    ///    those in which bases were compared.
-    /// 3. Patchiness: the even rate less the rate beside matches, times the share of matches.
-    /// 4. Insertions and deletions for each base.
-    /// 5. The share of samples that mismatch in a link with an insertion or deletion.
-    /// 6. Such links for each match. Near 1, terms 4 and 5 have stopped growing with divergence.
-    pub weights: [f64; TERMS],
-    /// The method's standard error, as a multiple of [`error_shape`](Self::error_shape).
-    pub error: f64,
-}
+impl Evidence {
+    /// `chance` is how often a k-mer matches by luck.
+    pub(super) fn new(
+        pair: &Pair<'_>,
+        ([own, other], even): (&[Counts; 2], &Even),
+        (gaps, indels): (&Gaps, &Indels),
+        chance: f64,
+    ) -> Self {
+        let (k, aligned) = (pair.k() as f64, own.aligned().max(other.aligned()));
+        let (q, placed) = (q_of(even.rate, k), own.samples() - own.unplaced);
+        if q == 0.0 {
+            return Self { aligned, ..Self::default() };
+        }
+        // Under even mutation, this share of a mismatched k-mer's bases differs.
+        let density = even.rate / q;
+        let mut columns = gaps.level;
+        columns += gaps.other;
+        let past_indels = PAST_INDEL * k.powi(3) * pair.theta.powi(2) * indels.events();
+        let (crowding, level_crowding) =
+            (excess(columns, past_indels, density), excess(gaps.level, 0.0, density));
+        // A column is seen again in each copy of a repeat, and in each overlap of a denser sketch.
+        let seen = own.copies * (1.0 + (k * pair.theta).powi(2));
+        let unevenness = ramp(signs(columns, crowding, density) / seen.sqrt(), SIGNIFICANT);
 
-impl Calibration {
-    /// From `cargo bench --features internals --bench accuracy -- DATA --refit`.
-    pub const CURRENT: Self =
-        Self { weights: [0.3401, 0.02465, 1.12, 7.478, 0.01918, -0.06366], error: 0.00584 };
+        let others = (own.unplaced + gaps.other_samples as f64) / own.samples();
+        let level = (own.mismatches() / own.samples() - others).max(0.0);
 
-    /// The rate of differences in an alignment.
-    pub fn rate(&self, evidence: &Evidence) -> f64 {
-        let correction: f64 =
-            self.weights.iter().zip(evidence.terms).map(|(weight, term)| weight * term).sum();
-        let even = evidence.even_rate;
-        (even + evidence.unevenness * correction).clamp(0.9 * even, even.max(MOST_DISTANT))
-    }
+        let placed_q = 1.0 - own.matches() / placed;
+        let expected = -(-placed_q).ln_1p() / placed_q.max(f64::MIN_POSITIVE);
+        let long_gaps = (gaps.other_surprise - expected * gaps.other_samples as f64) / placed / k;
 
-    /// How the error on real genomes grows with the rate: slowly, then steeply past 17 %.
-    pub fn error_shape(evidence: &Evidence, rate: f64) -> f64 {
-        evidence.unevenness * rate.powf(0.3) * (1.0 + (rate / 0.17).powi(4))
-    }
+        let by_chance = 2.0 * chance * pair.sides[0].samples.len() as f64;
+        let strays = (own.strays + other.strays - by_chance) / (own.matches() + other.matches());
+        // A denser sketch covers more of the diverged DNA itself, and leaves less to correct.
+        let depth = (FITTED_THETA / pair.theta).min(1.0).powf(DEPTH_POWER);
 
-    /// The standard error beyond sampling and mutation noise. It is larger away from the default
-    /// parameters, and outside the calibration it does not count on having seen unevenness.
-    pub(super) fn method_error(&self, pair: &Pair<'_>, evidence: &Evidence, rate: f64) -> f64 {
-        let sparseness = 0.01 / pair.theta;
-        let sampling = sparseness.powf(0.6).max(1.0 - 0.3 * sparseness.max(0.1).log10());
-        match covers(pair, rate) {
-            true => sampling * self.error * Self::error_shape(evidence, rate),
-            false => {
-                2.0 * sampling
-                    * self.error
-                    * Self::error_shape(&Evidence { unevenness: 1.0, ..*evidence }, rate)
-            }
+        let [a, b] = pair.sides.map(|side| side.summary.gc_fraction());
+        let left_out = own.left_out.max(other.left_out);
+        let left_out = left_out / (left_out + own.samples());
+        let terms = [
+            unevenness * others * crowding,
+            depth * long_gaps.max(0.0),
+            // Where little is covered, as by a shared plasmid, the strays have nothing to do with it.
+            depth * (aligned * strays).clamp(0.0, MOST_STRAYS * even.rate),
+            unevenness * even.rate * ((a + b) / 2.0 - 0.5).powi(2),
+            unevenness * left_out * q.sqrt() * (density + crowding - 1.0 / k).max(0.0),
+        ];
+        // In a satellite, positions say too little.
+        let trust = even.exposed;
+        let further_bases = (indels.bases as f64 - indels.events()) * pair.theta / placed;
+        Self {
+            even_rate: even.rate + trust * further_bases,
+            unevenness: trust * unevenness,
+            level: trust * unevenness * LEVEL_WEIGHT * level * level_crowding,
+            uncounted: trust * (1.0 - unevenness) * q * crowding.max(0.0),
+            terms: terms.map(|term| trust * term),
+            aligned,
         }
     }
+
+    /// The rate of differences in an alignment.
+    pub fn rate(&self, weights: &[f64; TERMS]) -> f64 {
+        let others: f64 = weights.iter().zip(self.terms).map(|(weight, term)| weight * term).sum();
+        (self.even_rate + self.level + others).max(LEAST_CORRECTED * self.even_rate)
+    }
+
+    /// The standard errors of that rate beyond noise, towards lower rates and towards higher ones.
+    pub fn errors(&self, weights: &[f64; TERMS]) -> [f64; 2] {
+        let (rate, [.., contigs]) = (self.rate(weights), self.terms);
+        let correction = (rate - self.even_rate).abs();
+        let both = (CORRECTION_ERROR * correction.sqrt()).hypot(CONTIG_ERROR * contigs.sqrt());
+        // The further apart two genomes are, the more of what is not covered may yet be homologous.
+        let [down, up] =
+            FADING_ERRORS.map(|error| both.hypot(error * -self.aligned.ln() * rate * rate));
+        [down, up.hypot(self.uncounted / 2.0)]
+    }
 }
 
-/// Alignment finds nothing more diverged than this, so no correction goes further.
-const MOST_DISTANT: f64 = 0.35;
+/// The share of the columns that differ, less `density`. Some differences may be known to be `false_ones`.
+fn excess(columns: Columns, false_ones: f64, density: f64) -> f64 {
+    let different = (columns.different as f64 - false_ones).max(0.0);
+    (different - density * columns.compared as f64) / (columns.compared as f64 + STEADYING_COLUMNS)
+}
 
-/// Whether the calibration was checked for this k, sampling rate and divergence.
-pub(super) fn covers(pair: &Pair<'_>, rate: f64) -> bool {
-    (17..=25).contains(&pair.k()) && pair.theta >= 1.0 / 200.0 && rate <= 0.25
+/// By how many standard errors the columns show uneven mutation: as crowding, or as changes in step with
+/// codons. In short contigs, crowding is hidden by the choice of those that have a match.
+fn signs(columns: Columns, crowding: f64, density: f64) -> f64 {
+    let [in_step, out_of_step] = [columns.in_step, columns.out_of_step].map(|pairs| pairs as f64);
+    let codons = (2.0 * in_step - out_of_step) / (2.0 * (in_step + out_of_step) + 1.0).sqrt();
+    // One overlap of foreign DNA can look alike by luck, so a few are never evidence.
+    codons
+        .max(crowding * (columns.compared as f64 / density).sqrt())
+        .min((columns.alike as f64).sqrt())
 }

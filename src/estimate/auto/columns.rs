@@ -1,148 +1,186 @@
 //! Base-by-base comparisons, where a mismatched k-mer overlaps a sample of the other genome.
 //!
-//! Between two anchors on one diagonal, the offset of any two samples is known, and samples hold
-//! their k-mers. Sampling does not depend on what lies around a k-mer, so the overlaps are a fair
-//! sample of the columns of an alignment. They show how many substitutions a mismatched k-mer has.
+//! Beside an anchor, the offset of any two samples is known, and samples hold their k-mers. Sampling does
+//! not depend on what lies around a k-mer, so the overlaps are a fair sample of the columns of an
+//! alignment. They show how many substitutions a mismatched k-mer has, which its mismatch alone cannot.
 
 use std::hint::select_unpredictable;
+use std::ops::{AddAssign, Range};
 
-use super::branches::Even;
-use super::chain::Anchor;
-use super::cover::Cover;
-use super::marks::Gap;
+use super::anchors::{Anchor, anchor_at, is_opposite};
+use super::chain::Streak;
+use super::set::SampleSet;
 use crate::estimate::matching::Pair;
-use crate::sketch::kernel::ABSENT;
 use crate::sketch::kmer;
-use crate::sketch::samples::Samples;
+use crate::sketch::samples::Place;
 
-/// A link is unrelated DNA if over half of its compared bases differ, and at least this many.
-const UNRELATED_MISMATCHES: u64 = 12;
-/// The expected density counts for this many compared bases, which steadies a small sample.
-const PRIOR_BASES: f64 = 100.0;
+/// The samples of the other genome that are tried at once. It changes only the speed.
+const WINDOW: usize = 4;
 
-/// From the first to the second of these sampling rates, the overlaps come to cover every column.
-const DENSE: (f64, f64) = (0.1, 0.3);
-
-/// From the first to the second of these shares of unique k-mers, links come to be trusted that far.
-/// In a satellite, two copies that mutate alike give links a whole unit out of step.
-const UNIQUE: (f64, f64) = (0.1, 0.3);
-
-/// Some samples inside links, and their bases that were compared.
-#[derive(Clone, Copy, Default)]
-struct Compared {
-    samples: u64,
-    bases: u64,
-    mismatches: u64,
+/// What some overlaps add up to. Only those of over half a k-mer are used.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Columns {
+    /// The overlaps in which most bases agree, and the rest. Those are foreign, or past an indel.
+    pub alike: u64,
+    pub unlike: u64,
+    /// The columns of the alike overlaps, and those of them that differ.
+    pub compared: u64,
+    pub different: u64,
+    /// The pairs of differences that are three bases apart, and those that are two or four apart. Genes
+    /// change most at the third base of a codon, so they have more of the first.
+    pub in_step: u64,
+    pub out_of_step: u64,
 }
 
-#[derive(Default)]
-pub(super) struct Columns {
-    /// The samples that the other genome lacks.
-    absent: Compared,
-    /// In a dense sketch, those that it has, though perhaps at another place.
-    floating: Compared,
+impl AddAssign for Columns {
+    fn add_assign(&mut self, more: Self) {
+        self.alike += more.alike;
+        self.unlike += more.unlike;
+        self.compared += more.compared;
+        self.different += more.different;
+        self.in_step += more.in_step;
+        self.out_of_step += more.out_of_step;
+    }
 }
 
 impl Columns {
-    /// Whether the two sides of an even link are unrelated DNA of the same length.
-    pub fn are_unrelated(pair: &Pair<'_>, ends: [Anchor; 2]) -> bool {
-        let mut link = Self::default();
-        link.compare(pair, ends);
-        link.absent.mismatches >= UNRELATED_MISMATCHES
-            && 2 * link.absent.mismatches >= link.absent.bases
-    }
-
-    /// Whether a sketch is dense enough for [`aligned_rate`](Self::aligned_rate) to count.
-    pub fn suit(pair: &Pair<'_>) -> bool {
-        pair.theta > DENSE.0
-    }
-
-    /// Compares all that lies between two anchors of one diagonal.
-    pub fn compare(&mut self, pair: &Pair<'_>, [[from, their_from], [to, their_to]]: [Anchor; 2]) {
+    /// Compares `samples` of the first genome with what faces them on the diagonal of `anchor`. They lie
+    /// all before it or all after it.
+    #[inline(always)]
+    pub fn beside(pair: &Pair<'_>, anchor: Anchor, samples: Range<usize>) -> Self {
+        let mut columns = Self::default();
         if !pair.parameters.keeps_kmers() {
+            return columns;
+        }
+        let ([own, other], slack) = (pair.sides.map(|side| side.samples), pair.k() as i64 / 2);
+        let (onward, opposite) = (samples.start > anchor[0], is_opposite(pair, anchor));
+        // Both lists are walked away from the anchor, as in a merge.
+        let [own_step, step] = [onward, onward != opposite].map(|rises| if rises { 1 } else { -1 });
+        let origins = [own.position(anchor[0]) as i64, other.position(anchor[1]) as i64];
+        let (mut i, mut j) =
+            (if onward { samples.start } else { samples.end.wrapping_sub(1) }, anchor[1]);
+        let distance = |j: usize| Some((other.places.get(j)?.position() as i64 - origins[1]).abs());
+        while samples.contains(&i)
+            && let Some(there) = distance(j)
+        {
+            let here = (own.position(i) as i64 - origins[0]).abs();
+            let (mut facing, mut ahead) = (j, there - here);
+            while ahead.abs() <= slack {
+                columns.compare(pair, [i, facing], opposite, if onward { ahead } else { -ahead });
+                facing = facing.wrapping_add_signed(step);
+                ahead = distance(facing).map_or(i64::MAX, |there| there - here);
+            }
+            let is_behind = there - here < -slack;
+            i = i.wrapping_add_signed(select_unpredictable(is_behind, 0, own_step));
+            j = j.wrapping_add_signed(select_unpredictable(is_behind, step, 0));
+        }
+        columns
+    }
+
+    /// As [`beside`](Self::beside), for all `mismatches` within a streak at once. Most gaps there have one
+    /// or two samples, and a branch on the end of each would be wrong half of the time. So each mismatch is
+    /// tried with a window of the other genome's samples, and the windows with an overlap are kept for later.
+    #[inline(always)]
+    pub fn along(
+        pair: &Pair<'_>,
+        streak: &Streak,
+        [anchors, mismatches]: [&SampleSet; 2],
+        kept: &mut Vec<[u32; 3]>,
+    ) -> Self {
+        let mut columns = Self::default();
+        if !pair.parameters.keeps_kmers() {
+            return columns;
+        }
+        let [own, other] = [&pair.sides[0].samples.places[..], &pair.sides[1].samples.places[..]];
+        let (partners, slack) = (pair.sides[0].partners, pair.k() as i64 / 2);
+        let origin = anchor_at(pair, streak.first);
+        let opposite = is_opposite(pair, origin);
+        // A window starts `behind` the sample in hand, and its sample number `front` is the furthest on.
+        let (step, behind, front) = if opposite { (-1, WINDOW - 1, 0) } else { (1, 0, WINDOW - 1) };
+        let offset = other[origin[1]].position() as i64 - step * own[origin[0]].position() as i64;
+        let facing = |i: usize| offset + step * own[i].position() as i64;
+        let (mut cursor, mut found) = (origin[1], 0);
+        mismatches.for_each_in(
+            streak.first..streak.last,
+            #[inline(always)]
+            |i| {
+                cursor =
+                    select_unpredictable(anchors.contains(i - 1), partners[i - 1] as usize, cursor);
+                let (target, mut j) = (facing(i), cursor);
+                loop {
+                    let positions = window(other, j.wrapping_sub(behind));
+                    let mut overlaps = 0;
+                    for (position, bit) in positions.into_iter().zip(0..) {
+                        overlaps |=
+                            u32::from((position - target + slack) as u64 <= 2 * slack as u64)
+                                << bit;
+                    }
+                    if found == kept.len() {
+                        kept.push([0; 3]);
+                    }
+                    kept[found] = [i as u32, j as u32, overlaps];
+                    found += usize::from(overlaps != 0);
+                    let ahead = step * (positions[front] - target);
+                    if ahead > slack {
+                        break;
+                    }
+                    j = j.wrapping_add_signed(step as isize * WINDOW as isize);
+                    cursor = if ahead < -slack { j } else { cursor };
+                }
+            },
+        );
+        for &[i, j, mut overlaps] in &kept[..found] {
+            while overlaps != 0 {
+                let j = (j.wrapping_add(overlaps.trailing_zeros())).wrapping_sub(behind as u32)
+                    as usize;
+                let later = step * (other[j].position() as i64 - facing(i as usize));
+                columns.compare(pair, [i as usize, j], opposite, later);
+                overlaps &= overlaps - 1;
+            }
+        }
+        columns
+    }
+
+    /// The second sample starts `later` bases after the first, as the first genome reads.
+    #[inline(always)]
+    fn compare(&mut self, pair: &Pair<'_>, samples: [usize; 2], opposite: bool, later: i64) {
+        let (k, apart) = (pair.k(), later.unsigned_abs() as usize);
+        let [own, other] = [pair.sides[0].samples, pair.sides[1].samples];
+        // The second word is turned to the strand of the first, which may itself run backwards.
+        let is_backward = own.places[samples[0]].is_reversed();
+        let is_turned = is_backward ^ other.places[samples[1]].is_reversed() ^ opposite;
+        let (own, theirs) = (own.words[samples[0]], other.words[samples[1]]);
+        let theirs = select_unpredictable(is_turned, kmer::reverse_complement(theirs, k), theirs);
+        let (left, right) =
+            select_unpredictable((later > 0) != is_backward, (own, theirs), (theirs, own));
+        let different = kmer::nonzero_bases((left ^ right >> (2 * apart)) & kmer::mask(k - apart));
+        let compared = (k - apart) as u64;
+        let pairs = |apart: u32| u64::from((different & different >> (2 * apart)).count_ones());
+        if 2 * pairs(0) >= compared {
+            self.unlike += 1;
             return;
         }
-        let (k, dense) = (pair.k(), Self::suit(pair));
-        let [first, second] = pair.sides.map(|side| side.samples);
-        let backward = their_to < their_from;
-        let theirs = |step: usize| if backward { their_from - step } else { their_from + step };
-        let (origin, their_origin) = (first.position(from), second.position(their_from));
-        let offset = |step| second.position(theirs(step)).abs_diff(their_origin);
-        let spelled = |samples: &Samples, i: usize, turn: bool| {
-            let word = samples.words[i];
-            select_unpredictable(
-                samples.places[i].is_reversed() != turn,
-                kmer::reverse_complement(word, k),
-                word,
-            )
-        };
-
-        // Walk both lists as in a merge, with no branch on the data, and note the samples that
-        // overlap. `step` is the last of the other's samples that is not past sample `i`.
-        let mut overlaps = [(0, 0); 64];
-        let (mut i, mut step) = (from + 1, 0);
-        while i < to {
-            let mut count = 0;
-            while i < to && count + 2 <= overlaps.len() {
-                let at = first.position(i) - origin;
-                // The second anchor lies beyond `at`, so `step` stays inside the link.
-                let (behind, ahead) = (offset(step), offset(step + 1));
-                let (placed, floating) = (ahead > at, pair.sides[0].partners[i] != ABSENT);
-                let wanted = placed & (dense | !floating);
-                // A match is sampled together with its own twin, so that overlap is no fair draw.
-                let before = step.saturating_sub(usize::from(floating & (behind == at)));
-                overlaps[count] = (i, before);
-                count += usize::from(wanted & (at - offset(before) < k as u64));
-                overlaps[count] = (i, step + 1);
-                count += usize::from(wanted & (ahead.wrapping_sub(at) < k as u64));
-                self.absent.samples += u64::from(wanted & !floating);
-                self.floating.samples += u64::from(wanted & floating);
-                i += usize::from(placed);
-                step += usize::from(!placed);
-            }
-            for &(i, step) in &overlaps[..count] {
-                let at = first.position(i) - origin;
-                let apart = offset(step).abs_diff(at) as usize;
-                let (own, other) =
-                    (spelled(first, i, false), spelled(second, theirs(step), backward));
-                let (left, right) =
-                    select_unpredictable(offset(step) <= at, (other, own), (own, other));
-                let differences = (left ^ right >> (2 * apart)) & kmer::mask(k - apart);
-                let tally = if pair.sides[0].partners[i] == ABSENT {
-                    &mut self.absent
-                } else {
-                    &mut self.floating
-                };
-                tally.bases += (k - apart) as u64;
-                tally.mismatches += u64::from(kmer::nonzero_bases(differences).count_ones());
-            }
-        }
+        self.alike += 1;
+        self.compared += compared;
+        self.different += pairs(0);
+        self.in_step += pairs(3);
+        self.out_of_step += pairs(2) + pairs(4);
     }
+}
 
-    /// The share of a mismatched k-mer's bases that differ. `expected` is that of even mutation.
-    pub fn density(&self, expected: f64) -> f64 {
-        (self.absent.mismatches as f64 + PRIOR_BASES * expected)
-            / (self.absent.bases as f64 + PRIOR_BASES)
+/// The positions of some samples from `start`, which may have wrapped below 0. Those beyond either end of
+/// the list are far beyond it.
+#[inline(always)]
+fn window(places: &[Place], start: usize) -> [i64; WINDOW] {
+    let mut positions = [0; WINDOW];
+    if let Some(window) = places.get(start..).and_then(<[Place]>::first_chunk::<WINDOW>) {
+        positions.iter_mut().zip(window).for_each(|(at, place)| *at = place.position() as i64);
+        return positions;
     }
-
-    /// A dense sketch holds nearly the whole sequence, so its links can be read as an alignment.
-    /// Gives that rate, and the weight that it deserves. `cover` is of the first genome.
-    pub fn aligned_rate(
-        &self,
-        pair: &Pair<'_>,
-        cover: &Cover,
-        density: f64,
-        even: &Even,
-    ) -> (f64, f64) {
-        let Compared { samples, bases, mismatches } = self.floating;
-        let inside = self.absent.samples as f64 * density
-            + samples as f64 * mismatches as f64 / bases.max(1) as f64;
-        let outside = (cover.mismatches() - cover.absent[Gap::Even as usize]) * density;
-        let unique = even.witnesses - 1.0;
-        let ramp =
-            |value: f64, (from, to): (f64, f64)| ((value - from) / (to - from)).clamp(0.0, 1.0);
-        let dense = ramp(pair.theta, DENSE) * ramp(unique, UNIQUE);
-        let rate = (inside + outside) / cover.samples();
-        (rate, if pair.parameters.keeps_kmers() { dense } else { 0.0 })
+    for (n, position) in positions.iter_mut().enumerate() {
+        let j = start.wrapping_add(n);
+        let beyond = if j.cast_signed() < 0 { i64::MIN / 4 } else { i64::MAX / 4 };
+        *position = places.get(j).map_or(beyond, |place| place.position() as i64);
     }
+    positions
 }

@@ -1,264 +1,183 @@
-//! Which samples of one genome lie in DNA that the other genome has too.
+//! Step 3. Which samples of a genome lie in DNA that the other genome has too: its *cover*.
 //!
-//! Links settle most of it. Elsewhere, as in repeats and read sets, matches that follow each other
-//! closely form a stretch, and a stretch counts if chance cannot explain it.
+//! A sample with no match is either mutated or foreign. Only the mutated ones may count towards the rate.
+//! They are told apart by where they lie: between two linked anchors, a sample is homologous.
+//! [`stretches`](super::stretches) then settles what no link does.
 
-use std::ops::Range;
+use super::anchors::{Anchor, Matches, anchor_at};
+use super::chain::{Chains, Streak};
+use super::columns::Columns;
+use super::constants::{LONGEST_LINK, MOSTLY_MATCHED, REACH, SMALL_INDEL};
+use super::set::SampleSet;
+use crate::estimate::matching::Pair;
 
-use super::TypicalGap;
-use super::chain::{Linked, PROOF_BITS};
-use super::marks::{ANCHOR, GAPS, MATCH, Marks, OUTSIDE, STATES, STRAY};
-use crate::estimate::matching::{Pair, Side};
-use crate::estimate::strata::{Sampled, Strata, level};
-
-/// A contig that ends within this many bases of a match is homologous to its end. Farther ends count
-/// if even mutation could leave such a gap. Both are set so that cutting a genome into contigs moves
-/// ANI as little as it can.
-const NEAR_END: u64 = 1200;
-/// Two matches that are not linked are joined over at most this many samples.
-const LOOSE_SAMPLES: f64 = 100.0;
-
-/// The homologous part of one genome. Counts are of samples, weighted to fit its histogram.
-#[derive(Clone, Copy, Default)]
+/// The cover of the first genome of a pair.
+#[derive(Default)]
 pub(in crate::estimate) struct Cover {
-    pub present: f64,
-    /// The part of `present` whose k-mers this genome has once.
-    pub present_once: f64,
-    /// The mismatches, by kind of gap.
-    pub(super) absent: [f64; GAPS],
-    /// Over the mismatches in gaps that are not even: the sum of their gaps' length classes.
-    pub(super) classes: f64,
-    /// The ends of stretches where the homology stops at an unknown place.
-    pub open_ends: f64,
-    /// The share of the genome that is covered.
-    pub aligned: f64,
+    /// The homologous samples.
+    pub covered: SampleSet,
+    /// How many samples match.
+    pub(super) matches: usize,
+    /// Those samples, less the ones that a link shows to match the wrong place.
+    pub(super) matched: SampleSet,
+    /// The samples in links that stand for this genome's extra bases.
+    pub(super) inserted: SampleSet,
+    /// The places where homology stops somewhere past a match, and not at the end of a contig.
+    pub(super) open_ends: usize,
+    /// The samples of each *piece*: a stretch that runs from the end of a contig to the end of a contig.
+    pub(super) pieces: Vec<u32>,
+    /// The longest gap between matches that mutation is likely to leave, in bases.
+    pub(super) reach: u64,
+    /// Buffers for the later steps.
+    pub(super) spare: SampleSet,
+    pub(super) bounds: Vec<u32>,
 }
 
 impl Cover {
-    /// The cover of a genome by the same sequence.
-    pub(super) fn whole(side: &Side<'_>) -> Self {
-        let present = side.samples.len() as f64;
-        Self {
-            present,
-            present_once: present - side.samples.repeated.len() as f64,
-            aligned: 1.0,
-            ..Self::default()
-        }
+    /// Starts with nothing covered.
+    #[inline(always)]
+    pub fn reset(&mut self, pair: &Pair<'_>, matches: &SampleSet) {
+        let samples = pair.sides[0].samples.len();
+        self.covered.reset(samples);
+        self.inserted.reset(samples);
+        self.matched.clone_from(matches);
+        self.matches = matches.len();
+        self.pieces.clear();
+        self.open_ends = 0;
+        self.reach = (REACH * self.typical_gap(pair) / pair.theta) as u64;
     }
 
-    /// Completes the marks of the first side of `pair`. `chance` is how often its k-mers match by luck.
-    pub fn find(pair: &Pair<'_>, marks: &mut Marks, chance: f64, linked: &Linked) -> Self {
-        let samples = pair.sides[0].samples;
-        let matches = marks.count(|state| state >= STRAY);
-        // Where nearly all matches are chained, the links have measured the gaps already.
-        let mut reach = linked.reach;
-        if 100 * linked.proven < 99 * matches {
-            let (mut typical, mut last) = (TypicalGap::default(), None);
-            for (place, _) in
-                samples.places.iter().zip(&marks.states).filter(|sample| *sample.1 >= STRAY)
-            {
-                last.replace(place.position())
-                    .into_iter()
-                    .for_each(|last| typical.add(place.position() - last, pair.k() as u64));
-            }
-            reach = typical.longest(pair);
+    /// The geometric mean of the samples between matches. Unlike the plain mean, it is hardly moved by
+    /// the long gaps of foreign DNA.
+    #[inline(always)]
+    fn typical_gap(&mut self, pair: &Pair<'_>) -> f64 {
+        // The shortest gap is that of one substitution.
+        let shortest = 1.0 + pair.k() as f64 * pair.theta;
+        if self.matches as f64 >= MOSTLY_MATCHED * pair.sides[0].samples.len() as f64 {
+            return shortest;
         }
-        if !pair.sides[1].summary.is_reads() {
-            // Between assemblies, far matches that no link joins lie in different places in the other.
-            reach = reach.min((LOOSE_SAMPLES / pair.theta.min(0.01)) as u64);
+        // The bits of an `f32` are nearly its logarithm, and their sum does not depend on order.
+        let log = |samples: f32| u64::from(samples.to_bits());
+        let (mut logs, mut gaps, mut runs) = (0, 0, 0);
+        for contig in &pair.sides[0].samples.runs {
+            let matches = self.matched.runs(contig.samples.clone(), &mut self.bounds);
+            logs += matches.windows(2).map(|two| log((two[1][0] - two[0][1]) as f32)).sum::<u64>();
+            gaps += matches.len().saturating_sub(1);
+            runs += matches.len();
         }
-        let mut walk = Walk {
-            pair,
-            marks,
-            reach,
-            end_reach: (reach.max(linked.reach) * 9 / 10).max(NEAR_END),
-            chance,
-            trusts_contigs: linked.proven > 0 && chance < 1e-3,
-            proof: (matches as f64).log2() + PROOF_BITS,
-            open_ends: 0,
-        };
-        for run in &samples.runs {
-            let mut rest = run.samples.clone();
-            while let Some(stretch) = walk.next_stretch(rest.clone()) {
-                rest.start = stretch.end;
-                walk.judge(stretch);
-            }
-        }
-        let open_ends = walk.open_ends as f64;
-        Self::count(&pair.sides[0], marks, open_ends)
+        // Matches side by side count as the shortest gap, once for each k-mer's length.
+        let no_gaps = 1.0 + (self.matches - runs) as f64 / shortest;
+        let mean = (logs as f64 + no_gaps * log(shortest as f32) as f64) / (gaps as f64 + no_gaps);
+        f64::from(f32::from_bits(mean as u32)).max(shortest)
     }
 
-    fn count(side: &Side<'_>, marks: &Marks, open_ends: f64) -> Self {
-        let samples = side.samples;
-        let mut once: [usize; STATES] =
-            std::array::from_fn(|wanted| marks.count(|state| state == wanted as u8));
-        let mut sampled = Sampled::default();
-        sampled.positions[0] = (samples.len() - samples.repeated.len()) as f64;
-        sampled.kmers[0] = sampled.positions[0];
-        for &(i, count) in &samples.repeated {
-            once[usize::from(marks.states[i as usize])] -= 1;
-            sampled.positions[level(count.into())] += 1.0;
-            sampled.kmers[level(count.into())] += 1.0 / f64::from(count);
-        }
-        let weights =
-            Strata::new(side.summary, &sampled).weight.map(|weight| weight * samples.len() as f64);
-        let mut totals = once.map(|count| count as f64 * weights[0]);
-        let matched =
-            |totals: &[f64; STATES]| totals[usize::from(MATCH)] + totals[usize::from(ANCHOR)];
-        let present_once = matched(&totals);
-        for &(i, count) in &samples.repeated {
-            totals[usize::from(marks.states[i as usize])] += weights[level(count.into())];
-        }
-        let (absent, classes) =
-            (std::array::from_fn(|gap| totals[gap]), marks.classes as f64 * weights[0]);
-        let mut cover = Self {
-            present: matched(&totals),
-            present_once,
-            absent,
-            classes,
-            open_ends,
-            aligned: 0.0,
-        };
-        // Past an open end, homology goes on for about as long as it does between two matches.
-        let beyond = open_ends * cover.mismatches() / cover.present.max(1.0);
-        cover.aligned =
-            ((cover.present + cover.mismatches() + beyond) / totals.iter().sum::<f64>()).min(1.0);
-        cover
-    }
-
-    pub fn mismatches(&self) -> f64 {
-        self.absent.iter().sum()
-    }
-
-    /// A match at an open end is there by construction, so each such end gives back half of one.
-    pub fn matches(&self) -> f64 {
-        self.present - self.open_ends / 2.0
-    }
-
-    pub fn samples(&self) -> f64 {
-        self.matches() + self.mismatches()
-    }
-
-    pub fn is_evidence(&self) -> bool {
-        self.matches() > 0.5
+    /// Covers two anchors and all between, but for `inserted` of the mismatches.
+    #[inline(always)]
+    fn add(&mut self, [from, to]: [usize; 2], inserted: usize) {
+        let samples = from.min(to)..from.max(to) + 1;
+        self.covered.insert_all(samples.clone());
+        let mismatches = samples.filter(|&i| !self.matched.contains(i));
+        mismatches.take(inserted).for_each(|i| self.inserted.insert(i));
     }
 }
 
-/// A pass along one genome, from one gap that no link has settled to the next.
-struct Walk<'a> {
-    pair: &'a Pair<'a>,
-    marks: &'a mut Marks,
-    /// The longest gap inside a stretch, and the longest from a stretch to the end of a contig.
-    reach: u64,
-    end_reach: u64,
-    chance: f64,
-    /// Whether matches that span a whole contig need no other proof.
-    trusts_contigs: bool,
-    proof: f64,
-    open_ends: usize,
+/// Covers the links of `chains`, in the first genome of `pair` and, if it has a cover here, the second.
+#[inline(always)]
+pub(super) fn add_links(
+    pair: &Pair<'_>,
+    chains: &Chains,
+    matches: [&Matches; 2],
+    covers: &mut [Cover],
+) -> Indels {
+    let (reach, mut indels) = (covers[0].reach, Indels::default());
+    for streak in chains.streaks.iter().filter(|streak| chains.is_kept(streak)) {
+        let [first, last] = [streak.first, streak.last].map(|i| anchor_at(pair, i));
+        for (side, cover) in covers.iter_mut().enumerate() {
+            cover.add([first[side], last[side]], 0);
+        }
+        indels.level += matches[0].anchors.count_in(streak.first..streak.last) as u64;
+        let Some(link) = Link::before(pair, chains, streak) else { continue };
+        if link.is_homologous(pair, matches, reach) {
+            if let shift @ 1..=SMALL_INDEL = link.shift.unsigned_abs() {
+                indels.shifted += 1;
+                indels.bases += shift;
+            }
+            for (side, cover) in covers.iter_mut().enumerate() {
+                cover.add(link.ends.map(|end| end[side]), link.inserted(side));
+            }
+        }
+    }
+    // A stray inside a link matches the wrong place, so it is a mismatch there.
+    for stray in chains.streaks.iter().filter(|streak| !chains.is_kept(streak)) {
+        for i in matches[0].anchors.within(stray.first..stray.last + 1) {
+            for (cover, i) in covers.iter_mut().zip(anchor_at(pair, i)) {
+                if cover.covered.contains(i) {
+                    cover.matched.remove(i);
+                }
+            }
+        }
+    }
+    indels
 }
 
-impl Walk<'_> {
-    fn position(&self, i: usize) -> u64 {
-        self.pair.sides[0].samples.position(i)
+/// The small insertions and deletions in the links.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Indels {
+    /// The steps from one anchor to the next that keep the diagonal, and those that shift it a little.
+    pub level: u64,
+    pub shifted: u64,
+    /// The sum of those shifts.
+    pub bases: u64,
+}
+
+impl Indels {
+    /// A step that has one indel has another about as often as any step has one.
+    pub fn events(&self) -> f64 {
+        let each = (self.level + self.shifted + 1) as f64 / (self.level + 1) as f64;
+        (each * self.shifted as f64).min(self.bases as f64)
+    }
+}
+
+/// The way from the last anchor of one streak to the first of the next in its chain.
+struct Link {
+    ends: [Anchor; 2],
+    /// The bases that the second genome has more.
+    shift: i64,
+}
+
+impl Link {
+    #[inline(always)]
+    fn before(pair: &Pair<'_>, chains: &Chains, streak: &Streak) -> Option<Self> {
+        let previous = chains.streaks[streak.previous?];
+        let ends = [previous.last, streak.first].map(|i| anchor_at(pair, i));
+        Some(Self { ends, shift: streak.diagonal - previous.diagonal })
     }
 
-    fn first_match(&self, within: Range<usize>) -> Option<usize> {
-        Some(within.start + self.marks.states[within].iter().position(|&state| state >= STRAY)?)
-    }
-
-    /// The match before the first unsettled mismatch of `within`, and the match after it. `within`
-    /// starts with a match.
-    fn next_gap(&self, within: Range<usize>) -> (usize, Option<usize>) {
-        let states = &self.marks.states[within.clone()];
-        let settled = memchr::memchr(OUTSIDE, states).unwrap_or(states.len());
-        let before = states[..settled].iter().rposition(|&state| state >= STRAY).unwrap_or(0);
-        (within.start + before, self.first_match(within.start + settled..within.end))
-    }
-
-    /// From the first match in `run` to the last that follows closely.
-    fn next_stretch(&self, run: Range<usize>) -> Option<Range<usize>> {
-        let first = self.first_match(run.clone())?;
-        let mut at = first;
-        loop {
-            let (from, to) = self.next_gap(at..run.end);
-            let joins = |&to: &usize| {
-                let distance = self.position(to) - self.position(from);
-                // The other genome may simply have no sequence there, between two of its contigs.
-                distance <= self.reach
-                    && self.room_in_other(from, true).min(self.room_in_other(to, false)) > distance
-            };
-            let Some(to) = to.filter(joins) else { return Some(first..from + 1) };
-            at = to;
+    #[inline(always)]
+    fn is_homologous(&self, pair: &Pair<'_>, matches: [&Matches; 2], reach: u64) -> bool {
+        let [from, to] = self.ends.map(|end| end[0]);
+        let (samples, inside) = (pair.sides[0].samples, from + 1..to);
+        let length = (samples.position(to) - samples.position(from)).min(LONGEST_LINK);
+        if self.shift == 0 && length > reach {
+            // It is either more diverged than the rest, or foreign DNA that took the place of its like.
+            let columns = Columns::beside(pair, self.ends[0], inside);
+            return columns.alike > columns.unlike;
         }
-    }
-
-    /// The bases from a match to where the other genome's contig ends, if its place there is known.
-    fn room_in_other(&self, i: usize, onward: bool) -> u64 {
-        let [own, other] = &self.pair.sides;
-        if !matches!(self.marks.states[i], ANCHOR | STRAY) {
-            return u64::MAX;
-        }
-        let j = own.partners[i] as usize;
-        let same_way = own.samples.places[i].is_reversed() == other.samples.places[j].is_reversed();
-        other.samples.room(j, onward == same_way)
-    }
-
-    /// Accepts a stretch that chance cannot explain, with its gaps and its overhangs to contig ends.
-    fn judge(&mut self, stretch: Range<usize>) {
-        let samples = self.pair.sides[0].samples;
-        let (first, last) = (stretch.start, stretch.end - 1);
-        let overhang = |i, onward| {
-            Some(samples.room(i, onward).min(self.room_in_other(i, onward)))
-                .filter(|&length| length <= self.end_reach)
+        // In a tandem repeat, two copies that mutate alike give an anchor a whole unit out of step.
+        let has_repeats = |side: usize| {
+            let [from, to] = self.ends.map(|end| end[side]);
+            let (matches, inside) = (matches[side], from.min(to)..from.max(to));
+            matches.all.count_in(inside.clone()) > matches.anchors.count_in(inside)
         };
-        let (before, after) = (overhang(first, false), overhang(last, true));
-        let whole_contig = self.trusts_contigs && before.and(after).is_some();
-        if !(whole_contig
-            || self.marks.states[stretch.clone()].contains(&ANCHOR)
-            || self.is_beyond_chance(stretch.clone()))
-        {
-            return;
-        }
-        self.open_ends += usize::from(before.is_none()) + usize::from(after.is_none());
-        let mut at = first;
-        while let (from, Some(to)) = self.next_gap(at..stretch.end) {
-            self.marks.fill_loose(from..to, samples.position(to) - samples.position(from));
-            at = to;
-        }
-        self.marks.accept_matches(stretch);
-        // An overhang is on average half of the gap that the contig's end cut.
-        if let Some(length) = before {
-            let count = (0..first)
-                .rev()
-                .take_while(|&i| samples.position(i) + length >= samples.position(first))
-                .count();
-            self.marks.fill_loose(first - count..first, 2 * length);
-        }
-        if let Some(length) = after {
-            let count = (last + 1..samples.len())
-                .take_while(|&i| samples.position(i) <= samples.position(last) + length)
-                .count();
-            self.marks.fill_loose(last + 1..last + 1 + count, 2 * length);
-        }
+        self.shift.unsigned_abs() <= SMALL_INDEL || !has_repeats(0) || !has_repeats(1)
     }
 
-    /// Whether the matches of a stretch lie closer together than chance allows.
-    fn is_beyond_chance(&self, stretch: Range<usize>) -> bool {
-        let words = &self.pair.sides[0].samples.words;
-        // Real genomes match a few times more often than their base composition predicts.
-        let rarity = -(4.0 * self.chance * self.pair.theta).max(1e-30).log2();
-        let (mut bits, mut recent) = (0.0f64, [stretch.start; 6]);
-        stretch.skip(1).filter(|&i| self.marks.states[i] >= STRAY).any(|i| {
-            // A microsatellite repeats a few words, which is one coincidence and not many.
-            if recent.iter().all(|&before| words[before] != words[i]) {
-                let distance = (self.position(i) - self.position(recent[0])) as f64;
-                bits = (bits + (rarity - distance.log2()).min(distance * (rarity / 16.0).min(1.0)))
-                    .max(0.0);
-            }
-            recent.rotate_right(1);
-            recent[0] = i;
-            bits > self.proof
-        })
+    /// The samples of one side that stand for a large insertion. The rest of that side is taken to
+    /// mismatch as often as the other side does.
+    #[inline(always)]
+    fn inserted(&self, side: usize) -> usize {
+        let samples = |side: usize| self.ends[0][side].abs_diff(self.ends[1][side]);
+        let extra = [-self.shift, self.shift][side];
+        if extra > SMALL_INDEL as i64 { samples(side).saturating_sub(samples(1 - side)) } else { 0 }
     }
 }

@@ -17,6 +17,7 @@ use std::sync::OnceLock;
 use super::row::Row;
 use super::sharing::{HALF_STRIP, Sharing, Stretches};
 use super::{Candidate, Search};
+use crate::estimate::auto::constants::{DENSE, ISLAND_RATE, LEAST_CORRECTED, SHORT_GENOME};
 use crate::estimate::stats::solve::{intact, r_of};
 use crate::store::Id;
 use crate::{Comparison, Database, Estimator, Result, Summary};
@@ -33,13 +34,7 @@ const LEAST_UNREPEATED: f64 = 0.25;
 /// samples than this.
 const TINY_SKETCH: f64 = 100.0;
 
-/// From about this share of k-mers, `auto` reads its links base by base. Its ANI can then be far higher
-/// than the number of matches implies, so they are not counted.
-const DENSE_SKETCH: f64 = 0.09;
-
-/// An island is at most this diverged...
-const ISLAND_RATE: f64 = 0.05;
-/// ...and is at least this share of the smaller genome, unless the least aligned fraction is set.
+/// An island is at least this share of the smaller genome, unless the least aligned fraction is set.
 const ISLAND_SHARE: f64 = 0.001;
 /// `auto` reports an island only if it has this many steps between matches, with two to spare...
 const ISLAND_STEPS: f64 = 6.0;
@@ -61,8 +56,6 @@ const Z: f64 = 4.0;
 const MISSES_PER_BREAK: f64 = 0.4;
 /// In a dense sketch, a break can still cost only the two trials that fit between their flanks.
 const MOST_MISSES_PER_BREAK: f64 = 2.0;
-/// `auto` never puts a rate below this share of the rate of even mutation.
-const LEAST_CORRECTION: f64 = 0.9;
 
 pub(super) struct Rule<'a> {
     database: &'a Database,
@@ -171,8 +164,10 @@ impl Judge<'_> {
         if rule.is_auto && samples >= TINY_SKETCH && sharing.distinct < 2 {
             return Ok(None);
         }
-        let needs_no_count =
-            (rule.is_auto && theta > DENSE_SKETCH) || self.has_island(sharing, samples);
+        // Short genomes are aligned, and their ANI can then be far higher than their matches imply.
+        let is_aligned =
+            theta >= DENSE && kmers.max(self.row.summary.kmers() as f64) <= SHORT_GENOME as f64;
+        let needs_no_count = (rule.is_auto && is_aligned) || self.has_island(sharing, samples);
         let could_cover = |kmers: f64| {
             let matches = kmers.min(self.own.fewest_kmers.into()) * theta * rule.density;
             needs_no_count || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
@@ -222,7 +217,7 @@ impl Judge<'_> {
         // Trials say nothing of repeats, which may all match.
         let unrepeated = 1.0 - f64::from(self.own.repeats.max(stored.repeats));
         let mismatching = unrepeated * misses.max(0.0) / trials.max(1.0);
-        100.0 * (1.0 - LEAST_CORRECTION * r_of(mismatching, self.rule.k))
+        100.0 * (1.0 - LEAST_CORRECTED * r_of(mismatching, self.rule.k))
     }
 }
 

@@ -90,7 +90,8 @@ impl WordTable {
             if may_repeat(place) && self.find(words, word) != ABSENT {
                 continue;
             }
-            let (mut bucket, tag) = self.home(word);
+            let (home, tag) = self.home(word);
+            let mut bucket = home as usize;
             while usize::from(used[bucket]) == SLOTS {
                 bucket = (bucket + 1) % buckets;
             }
@@ -99,16 +100,19 @@ impl WordTable {
         }
     }
 
+    /// A word's bucket and tag. Products of 32 bits are what vector code has.
     #[inline(always)]
-    fn home(&self, word: u64) -> (usize, u32) {
-        let mixed = word.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let bucket = ((mixed >> 32) * self.buckets.len() as u64) >> 32;
-        (bucket as usize, mixed as u32 & self.tag_bits)
+    fn home(&self, word: u64) -> (u32, u32) {
+        let (low, high) = (word as u32, (word >> 32) as u32);
+        let mixed = (low ^ high.wrapping_mul(0x85eb_ca6b)).wrapping_mul(0x9e37_79b9);
+        let bucket = (u64::from(mixed) * u64::from(self.buckets.len() as u32)) >> 32;
+        (bucket as u32, (mixed ^ high).wrapping_mul(0xc2b2_ae35) & self.tag_bits)
     }
 
     /// The plain lookup, which also settles what the vector steps cannot.
     pub(crate) fn find(&self, words: &[u64], word: u64) -> u32 {
-        let (mut bucket, tag) = self.home(word);
+        let (home, tag) = self.home(word);
+        let mut bucket = home as usize;
         loop {
             for entry in self.buckets[bucket].0 {
                 if entry == ABSENT {
@@ -171,14 +175,17 @@ impl WordTable {
     #[inline(always)]
     fn look_up_chunk(&self, steps: impl Steps, words: &[u64], wanted: &[u64], found: &mut [u32]) {
         for (wanted, found) in wanted.chunks(64).zip(found.chunks_mut(64)) {
-            let (mut homes, mut tags) = ([[&self.buckets[0]; 8]; 8], [[0; 8]; 8]);
+            let (mut homes, mut tags) = ([[0; 8]; 8], [[0; 8]; 8]);
             let slots = homes.as_flattened_mut().iter_mut().zip(tags.as_flattened_mut());
             for ((bucket, tag), &word) in slots.zip(wanted) {
-                let home = self.home(word);
-                (*bucket, *tag) = (&self.buckets[home.0], home.1);
+                (*bucket, *tag) = self.home(word);
             }
             for (homes, tags) in homes.iter().zip(&mut tags).take(wanted.len().div_ceil(8)) {
-                *tags = steps.least_places(*homes, tags, self.tag_bits);
+                let mut buckets = [&self.buckets[0]; 8];
+                for (bucket, &home) in buckets.iter_mut().zip(homes) {
+                    *bucket = &self.buckets[home as usize];
+                }
+                *tags = steps.least_places(buckets, tags, self.tag_bits);
             }
             // A free slot proves a word absent. Another word's entry leaves it in doubt.
             let in_doubt = |word: u64, place: u32| {

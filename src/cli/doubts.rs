@@ -1,0 +1,52 @@
+//! Suggests `--align` for the printed pairs that it would settle.
+
+use kmerdb::{Comparison, Estimator, Flag, Hit};
+
+use super::options::CompareOptions;
+
+/// The ANI, in percent, at which bacteria and phages are usually parted into species.
+const SPECIES: f64 = 95.0;
+
+/// Counts the pairs whose sketches leave something open.
+pub struct Doubts {
+    is_wanted: bool,
+    at_species_line: usize,
+    uncalibrated: usize,
+}
+
+impl Doubts {
+    pub fn new(options: &CompareOptions) -> Self {
+        let is_wanted = !options.align && options.estimator == Estimator::Auto;
+        Self { is_wanted, at_species_line: 0, uncalibrated: 0 }
+    }
+
+    pub fn note(&mut self, hit: &Hit) {
+        let Comparison { ani_low, ani_high, flags, .. } = hit.comparison;
+        // Reads and tandem arrays cannot be aligned.
+        let has_reads = hit.reference.iter().chain([&hit.query]).any(|genome| genome.is_reads());
+        if !self.is_wanted
+            || has_reads
+            || flags.contains(Flag::Repetitive)
+            || flags.contains(Flag::LowAf)
+        {
+            return;
+        }
+        let interval = ani_low.zip(ani_high);
+        self.at_species_line +=
+            usize::from(interval.is_some_and(|(low, high)| low < SPECIES && SPECIES < high));
+        self.uncalibrated += usize::from(flags.contains(Flag::Uncalibrated));
+    }
+
+    pub fn suggest(&self) {
+        if let pairs @ 1.. = self.at_species_line {
+            tracing::info!(
+                "the interval of {pairs} pair(s) spans {SPECIES} %, the usual line between species; --align would settle which side they are on"
+            );
+        }
+        if let pairs @ 1.. = self.uncalibrated {
+            tracing::info!(
+                "{pairs} pair(s) are flagged uncalibrated, so their ANI is rough; --align would measure it"
+            );
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Every number that `auto` rests on, with its unit and its origin, in the order of the steps.
+//!
+//! A number is *fitted* by least squares, *tuned* by hand on the same genomes, *taken* from another
+//! tool, or *reasoned*. `docs/ani.md` names the genomes.
+
+use std::ops::RangeInclusive;
+
+// Step 1: anchors.
+
+/// Copies. A genome that holds most of its DNA this often or less is polyploid, and not a satellite.
+/// Reasoned: few assemblies have more haplotypes.
+pub(super) const MOST_HAPLOTYPES: u64 = 8;
+
+// Step 2: chains.
+
+/// Streaks. A link is looked for this far back. Reasoned: it passes the stray matches of a few genes.
+pub(super) const LOOK_BACK: usize = 24;
+/// Bases. The largest insertion or deletion inside a link: about two genes. Tuned.
+pub(super) const WIDEST_SHIFT: u64 = 2000;
+/// Bases. No link, and no gap between homologous matches, is longer. Tuned.
+pub(super) const LONGEST_LINK: u64 = 20_000;
+/// Bits. Matches prove a relationship if chance would give them once in 2^17 pairs. Reasoned: that is
+/// about one false hit in a search of 100,000 genomes.
+pub(super) const PROOF_BITS: f64 = 17.0;
+/// Bits. Once there is proof, chance may supply one in 2^10 of the chained anchors. Tuned.
+pub(super) const PURITY_BITS: f64 = 10.0;
+/// Bases. A region that `regions` prints ends at a wider gap. Reasoned: such a gap may hold a gene.
+pub(super) const WIDE_GAP: u64 = 300;
+/// Times. Real genomes share words by chance this much more often than their G + C content predicts.
+/// Tuned on unrelated bacteria.
+pub(super) const CHANCE_MARGIN: f64 = 4.0;
+
+// Step 3: cover.
+
+/// Typical gaps. A longer gap may be foreign DNA. Tuned; even mutation leaves one in about a thousand.
+pub(super) const REACH: f64 = 12.0;
+/// A share of samples. Where more match, the typical gap is not measured. Reasoned: it is within a tenth of
+/// the shortest.
+pub(super) const MOSTLY_MATCHED: f64 = 2.0 / 3.0;
+/// Bases. Up to this size, an insertion or deletion counts as differences. A larger one is DNA that
+/// the other genome lacks. Taken from BLASTN, whose default scores bridge such a gap.
+pub(super) const SMALL_INDEL: u64 = 50;
+/// Matches. One that repeats the k-mer of so recent a match is no new evidence. Reasoned: the unit of a
+/// microsatellite has up to six bases.
+pub(super) const MICROSATELLITE: usize = 6;
+/// A share of k-mers. Where more match by chance, one match cannot place a contig. Reasoned: a contig of
+/// a few samples is then misplaced about once in a hundred times.
+pub(super) const RARE_CHANCE: f64 = 1e-3;
+
+// Step 4: the rate of even mutation.
+
+/// A share of the matches in repeats. From the first to the second, copies come to count as sharing their
+/// changes. Tuned: those that mutate apart reach 0.3 by making the same change twice.
+pub(super) const SHARED_CHANGES: (f64, f64) = (0.3, 0.8);
+/// Rounds. The estimates that depend on themselves have settled after so many. Tuned.
+pub(super) const ROUNDS: usize = 2;
+/// A share. An allowance for false matches takes away at most this much of what it corrects, which keeps
+/// the rate finite where nearly every k-mer would match. Reasoned.
+pub(super) const MOST_ALLOWED: f64 = 0.9;
+
+// Step 5, for sparse sketches: the correction.
+
+/// Standard errors. A departure from even mutation starts to count at the first, and counts fully at the
+/// second. Reasoned: chance passes the first in one pair in 40, and never reaches the second.
+pub(super) const SIGNIFICANT: (f64, f64) = (2.0, 4.0);
+/// Columns, as a multiple of k³θ². So many differ because an overlap spans an indel. Reasoned: on each of two
+/// diagonals, ¾ k²θ² overlaps span it, and have k/9 such columns on average.
+pub(super) const PAST_INDEL: f64 = 1.0 / 6.0;
+/// Bases. A homologous contig is e times less likely to have no match for each such length. Tuned.
+pub(super) const SHORT_CONTIG: f64 = 4000.0;
+/// Columns. So many with no crowding are added to those that were seen, which steadies a small sample.
+/// Reasoned: they are about seven overlaps.
+pub(super) const STEADYING_COLUMNS: f64 = 100.0;
+/// A multiple of the even rate. The strays count for no more. Reasoned: whole bacteria stay under it, and a
+/// plasmid's few matches could be outnumbered by the insertion sequences of its host.
+pub(super) const MOST_STRAYS: f64 = 0.5;
+/// The weight of what the columns of level gaps show. Tuned: 1 is exact for simulated substitutions, and real
+/// genomes fit best at 0.6, as two indels that cancel also make columns differ.
+pub(super) const LEVEL_WEIGHT: f64 = 0.85;
+/// The weight of each [term](super::Evidence::terms). Fitted.
+pub const WEIGHTS: [f64; 5] = [0.497, 1.227, 0.593, -1.709, 1.76];
+/// The share of k-mers at which they were fitted. In a denser sketch, two terms shrink with this power of the
+/// ratio. Tuned at a tenth and a thirtieth.
+pub(super) const FITTED_THETA: f64 = 0.01;
+pub(super) const DEPTH_POWER: f64 = 0.15;
+/// A share of the even rate. No correction takes the rate lower. Reasoned: only noise could.
+pub(crate) const LEAST_CORRECTED: f64 = 0.9;
+
+// Step 5, for dense sketches: the alignment.
+
+/// A share of k-mers. From here on, both sketches spell out a tenth of the columns at the default k, and
+/// are aligned. Tuned.
+pub(crate) const DENSE: f64 = 0.02;
+/// A share of a genome. Where more is in k-mers with over two copies for each haplotype, an alignment can
+/// slip from one copy to another. Tuned: plasmids reach 0.1 with their insertion sequences.
+pub(super) const TANDEM: f64 = 0.15;
+/// A share of the even rate. Such an alignment is believed up to this much above it, for the exposed share of
+/// changes. Tuned: the even rate is the less exact the more of them are exposed.
+pub(super) const TANDEM_TRUST: f64 = 0.45;
+/// K-mers. A longer genome is not aligned, however dense its sketch. Reasoned: that would take a hundred
+/// times as long as counting, and the weights are made for bacteria.
+pub(crate) const SHORT_GENOME: u64 = 500_000;
+/// Points, for a match, a mismatch, a gap, and each base of a gap. Taken from BLASTN's defaults.
+pub(super) const MATCH: i32 = 2;
+pub(super) const MISMATCH: i32 = -3;
+pub(super) const GAP: i32 = -5;
+pub(super) const GAP_BASE: i32 = -2;
+/// Points. An alignment ends once it is this far under its best. Taken from BLASTN: 100 bits.
+pub(super) const DROP: i32 = 110;
+/// For each point, the natural logarithm of the odds against chance. Taken from BLASTN, for these scores.
+pub(super) const LAMBDA: f64 = 0.625;
+/// Points. A run of columns with this score is worth following, and a diagonal that loses as much is left.
+/// Tuned.
+pub(super) const PROMISING: i32 = 20;
+/// Points. A run of columns with this score is beyond doubt. Tuned.
+pub(super) const CERTAIN: i32 = 50;
+/// Known columns. The next run is looked for this far ahead. Tuned.
+pub(super) const HORIZON: f64 = 208.0;
+/// Bases, for each block and unit of rate. So many more are homologous than the blocks hold. Tuned.
+pub(super) const WEAK_BASES: f64 = 700.0;
+/// Bases. The length of the words that find homology with no shared k-mer. Taken from BLASTN.
+pub(super) const SEED: usize = 11;
+/// A rate. Two satellites that are further apart have different units, and are compared by windows. Reasoned:
+/// the copies in one human array are 1 or 2 % apart, and different arrays over 10 %.
+pub(super) const OTHER_SATELLITE: f64 = 0.05;
+/// In a satellite, so many windows of so many bases are each aligned with so many copies. Reasoned: the
+/// window holds several monomers, and the copies give a try at each phase of a higher-order repeat.
+pub(super) const SATELLITE_WINDOWS: usize = 64;
+pub(super) const SATELLITE_WINDOW: usize = 1000;
+pub(super) const SATELLITE_TRIES: usize = 48;
+
+// Step 6: the verdict.
+
+/// A rate. Past this, alignment itself finds nothing, so there is no estimate. Taken from OrthoANI,
+/// which seldom reads under 64 %.
+pub(super) const MOST_DISTANT: f64 = 0.36;
+/// A pair that shares under this share of each genome is reported only as an island: at most so
+/// diverged, with at least so many matches. Tuned: unrelated bacteria share that much in rRNA and core genes.
+pub(super) const ISLAND_SHARE: f64 = 0.05;
+pub(crate) const ISLAND_RATE: f64 = 0.05;
+pub(super) const ISLAND_MATCHES: f64 = 8.0;
+/// Core genes can make up this share, if they are at least so diverged. Tuned on other families.
+pub(super) const CORE_SHARE: f64 = 0.15;
+pub(super) const CORE_RATE: f64 = 0.15;
+/// The standard errors of the method, as rates. All are tuned, so that about 95 % of intervals hold the truth.
+/// For sparse sketches, they are for each root of the correction, and of its term for short contigs...
+pub(super) const CORRECTION_ERROR: f64 = 0.0165;
+pub(super) const CONTIG_ERROR: f64 = 0.105;
+/// ...and for each square of the rate and e-fold of the genome that is not covered: downwards, and upwards.
+pub(super) const FADING_ERRORS: [f64; 2] = [0.4, 0.9];
+/// For dense sketches, they are for the share that is not aligned, and for the root of the share of gaps.
+pub(super) const UNALIGNED_ERROR: f64 = 0.01;
+pub(super) const GAP_ERROR: f64 = 0.08;
+/// Blocks. The first of those starts to count, and counts fully, at so many. One or two that end cleanly
+/// are no reason to expect weak ones.
+pub(super) const MANY_BLOCKS: (f64, f64) = (1.0, 6.0);
+/// In repeats, it is this share of the part of the rate that is inferred, or that is from windows.
+pub(super) const REPEAT_ERROR: f64 = 0.1;
+/// Outside the calibration, it is at least this share of the rate.
+pub(super) const UNCALIBRATED_ERROR: f64 = 0.12;
+/// A rate. A pair whose method has a larger standard error is flagged. Reasoned: its interval then reaches
+/// over two points from the estimate.
+pub(super) const DOUBTFUL_ERROR: f64 = 0.012;
+/// The k, the shares of k-mers and the largest rate at which the weights were checked.
+pub(super) const CALIBRATED_K: RangeInclusive<usize> = 17..=25;
+pub(super) const CALIBRATED_THETA: RangeInclusive<f64> = 1.0 / 200.0..=1.0 / 10.0;
+pub(super) const CALIBRATED_RATE: f64 = 0.25;

@@ -1,0 +1,182 @@
+//! Step 5, for dense sketches. Spells out both genomes from their samples, and aligns them.
+//!
+//! A small genome is sketched densely, and its sampled k-mers then overlap enough to show most of its bases:
+//! nine in ten for a phage of 40 kb. So nothing need be inferred from the share of matches.
+//!
+//! 1. [`reading`] writes the samples of each genome in their places, with blanks between.
+//! 2. Each match is a seed, and [`extend`] grows it into a [`block`], unless an earlier block holds it.
+//!    The diagonals with the most anchors go first, so that a repeat pairs with its own copy.
+//! 3. Short words then seed what is left, which finds genes that share no whole k-mer.
+//!
+//! A satellite has no one alignment, and [`satellite`] gives each part of it the nearest copy instead.
+
+mod block;
+mod extend;
+mod reading;
+mod satellite;
+#[cfg(test)]
+mod tests;
+mod words;
+
+pub(super) use block::Alignment;
+
+use std::ops::Range;
+
+use super::anchors::{Matches, anchor_at, is_opposite};
+use super::chain::Chains;
+use super::constants::{LAMBDA, MATCH, PROMISING, PROOF_BITS, SEED, WEAK_BASES};
+use super::set::SampleSet;
+use crate::estimate::matching::Pair;
+use crate::sketch::kernel::Kernel;
+use block::{Block, Seed};
+use extend::Path;
+use reading::Reading;
+use words::WordIndex;
+
+/// Buffers that are reused from pair to pair.
+#[derive(Default)]
+pub(super) struct Aligner {
+    readings: [Reading; 2],
+    /// The places of each genome that lie in blocks.
+    taken: [SampleSet; 2],
+    /// For each genome, the last block that scored too little. Its other seeds would do no better.
+    failed: [Range<usize>; 2],
+    index: WordIndex,
+    /// The score of a block that is beyond chance.
+    least: i64,
+    alignment: Alignment,
+}
+
+impl Aligner {
+    #[inline(always)]
+    fn start(&mut self, pair: &Pair<'_>) {
+        for (side, reading) in self.readings.iter_mut().enumerate() {
+            reading.spell(pair.sides[side].samples, pair.k());
+            self.taken[side].reset(reading.len);
+            self.failed[side] = 0..0;
+        }
+        let [a, b] = &self.readings;
+        let bits = (a.len as f64 * b.len as f64).log2() + PROOF_BITS;
+        self.least = (bits * std::f64::consts::LN_2 / LAMBDA) as i64;
+        self.alignment = Alignment { known: a.known() * b.known(), ..Alignment::default() };
+    }
+
+    /// `None` if no block is beyond chance.
+    pub fn align(
+        &mut self,
+        pair: &Pair<'_>,
+        chains: &Chains,
+        matches: &[Matches; 2],
+    ) -> Option<Alignment> {
+        Kernel::chosen().run(
+            #[inline(always)]
+            || self.align_here(pair, chains, matches),
+        )
+    }
+
+    #[inline(always)]
+    fn align_here(
+        &mut self,
+        pair: &Pair<'_>,
+        chains: &Chains,
+        matches: &[Matches; 2],
+    ) -> Option<Alignment> {
+        self.start(pair);
+        let mut streaks = chains.streaks.clone();
+        streaks.sort_by_key(|streak| streak.diagonal);
+        let mut diagonals: Vec<_> = streaks.chunk_by(|a, b| a.diagonal == b.diagonal).collect();
+        diagonals.sort_by_cached_key(|streaks| {
+            let anchors = streaks.iter().map(|s| matches[0].anchors.count_in(s.first..s.last + 1));
+            std::cmp::Reverse(anchors.sum::<usize>())
+        });
+        diagonals.into_iter().flatten().for_each(|streak| self.grow_match(pair, 0, streak.first));
+        for (side, pair) in [*pair, pair.swapped()].iter().enumerate() {
+            matches[side]
+                .all
+                .for_each_in(0..pair.sides[0].samples.len(), |i| self.grow_match(pair, side, i));
+        }
+        self.grow_words();
+        let alignment = Some(self.alignment).filter(|alignment| alignment.columns > 0.0)?;
+        // Each block has weak flanks, and weak fellows that were missed, which BLASTN would still align.
+        let weak = WEAK_BASES * alignment.blocks * alignment.rate() / alignment.known;
+        let aligned = [0, 1].map(|side| {
+            let len = self.readings[side].len as f64;
+            1.0 - (1.0 - self.taken[side].len() as f64 / len) * (-weak / len).exp()
+        });
+        Some(Alignment { aligned, ..alignment })
+    }
+
+    /// The identity of each part of a satellite with its nearest copy in the other genome.
+    pub fn align_satellites(&mut self, pair: &Pair<'_>) -> Option<Alignment> {
+        self.start(pair);
+        satellite::nearest_copies(&self.readings, &mut self.index, self.least, self.alignment)
+    }
+
+    #[inline(always)]
+    fn is_open(&self, side: usize, place: usize) -> bool {
+        !self.taken[side].contains(place) && !self.failed[side].contains(&place)
+    }
+
+    /// `pair` has genome `side` first, and `i` is one of its matches.
+    #[inline(always)]
+    fn grow_match(&mut self, pair: &Pair<'_>, side: usize, i: usize) {
+        let start = self.readings[side].starts[i];
+        if self.is_open(side, start + pair.k() / 2) {
+            let anchor = anchor_at(pair, i);
+            let starts = [start, self.readings[1 - side].starts[anchor[1]]];
+            self.grow(side, Seed::of_word(starts, pair.k(), is_opposite(pair, anchor)));
+        }
+    }
+
+    #[inline(always)]
+    fn grow_words(&mut self) {
+        let mut bounds = Vec::new();
+        let free = [0, 1].map(|side| self.taken[side].gaps(self.readings[side].len, &mut bounds));
+        let [own, other] = &self.readings;
+        // Longer words keep the chance seeds of large genomes to about one for each place.
+        let places: usize = free[1].iter().map(|part| part.len()).sum();
+        let length = SEED.max(places.max(1).ilog2() as usize / 2 + 2);
+        self.index.fill(other, &free[1], length);
+        let mut seeds = Vec::new();
+        for part in &free[0] {
+            for (at, word) in own.words(part.clone(), length) {
+                let Some(seed) = self.index.seed(other, at, word) else { continue };
+                let all = [0..own.len, 0..other.len];
+                let courses = seed.courses([own, other], all, self.alignment.known);
+                let score = courses[0].straight(Path::default()).score
+                    + courses[1].straight(Path::default()).score;
+                if score >= i64::from(MATCH * length as i32 + PROMISING) {
+                    seeds.push(seed);
+                }
+            }
+        }
+        for seed in seeds {
+            if (0..2).all(|side| self.is_open(side, seed.places[side])) {
+                self.grow(0, seed);
+            }
+        }
+    }
+
+    /// The seed has genome `side` first. Its block keeps out of that genome's earlier blocks, but may share
+    /// the other's, so each copy of a repeat finds a partner.
+    fn grow(&mut self, side: usize, seed: Seed) {
+        let readings = [&self.readings[side], &self.readings[1 - side]];
+        let [own, theirs] = [0, 1].map(|i| readings[i].contig_of(seed.places[i]));
+        let (taken, at) = (&self.taken[side], seed.places[0]);
+        let start = taken.last_in(own.start..at).map_or(own.start, |place| place + 1);
+        let end = taken.within(at..own.end).next().unwrap_or(own.end);
+        let block =
+            Block::grow(seed, seed.courses(readings, [start..end, theirs], self.alignment.known));
+        if block.score < self.least {
+            self.failed[side] = block.parts[0].clone();
+            return;
+        }
+        // Each base of either genome counts once.
+        let [own, theirs] = block.parts.clone();
+        let (bases, again) =
+            (own.len() + theirs.len(), self.taken[1 - side].count_in(theirs.clone()));
+        self.alignment.add(&block, 1.0 - again as f64 / bases as f64);
+        self.taken[side].insert_all(own);
+        self.taken[1 - side].insert_all(theirs);
+    }
+}

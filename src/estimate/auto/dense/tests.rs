@@ -1,0 +1,126 @@
+use rand::RngExt;
+
+use super::block::{Block, Seed};
+use super::extend::Path;
+use super::reading::Reading;
+use super::words::WordIndex;
+use crate::estimate::auto::constants::{MATCH, MISMATCH};
+use crate::sketch::samples::Samples;
+use crate::testing::{dna, mutated, rng};
+use crate::{Parameters, Scaled, Sketcher};
+
+const K: usize = 19;
+
+/// The reading of some contigs, and the plain one: each letter, or `N` where no sample lies.
+fn read(contigs: &[&[u8]], scaled: u32) -> (Reading, Vec<u8>) {
+    let scaled = Scaled::new(scaled).unwrap();
+    let sketcher = Sketcher::new(Parameters { scaled, min_hashes: 0, ..Parameters::default() });
+    let genome = sketcher.sketch("any", contigs).unwrap();
+    let (mut samples, mut reading) = (Samples::default(), Reading::default());
+    samples.load(&genome, scaled);
+    reading.spell(&samples, K);
+    let letters = contigs.concat();
+    let mut plain = vec![b'N'; letters.len()];
+    for at in samples.letters(&genome).into_iter().map(|at| at as usize) {
+        plain[at..at + K].copy_from_slice(&letters[at..at + K]);
+    }
+    (reading, plain)
+}
+
+fn turned(sequence: &[u8]) -> Vec<u8> {
+    needletail::Sequence::reverse_complement(sequence)
+}
+
+fn grown(sequences: [&[u8]; 2], seed: Seed) -> Block {
+    let [a, b] = sequences.map(|sequence| read(&[sequence], 1).0);
+    Block::grow(seed, seed.courses([&a, &b], [0..a.len, 0..b.len], 1.0))
+}
+
+#[test]
+fn a_reading_spells_the_sampled_letters_on_both_strands() {
+    let mut rng = rng(1);
+    for more in 0..70 {
+        let (reading, plain) = read(&[&dna(&mut rng, 400 + more), &dna(&mut rng, 300)], 12);
+        for (strand, plain) in reading.strands.iter().zip([plain.clone(), turned(&plain)]) {
+            let letter = |at| match strand.word(at).map(|bits| bits >> 62) {
+                [base, 3] => b"ACGT"[base as usize],
+                _ => b'N',
+            };
+            assert_eq!(Vec::from_iter((0..reading.len).map(letter)), plain);
+        }
+        let known = plain.iter().filter(|&&letter| letter != b'N').count();
+        assert_eq!(reading.known(), known as f64 / plain.len() as f64);
+        assert_eq!(reading.contig_of(400 + more), 400 + more..plain.len());
+    }
+}
+
+#[test]
+fn a_straight_run_ends_at_the_best_column() {
+    let mut rng = rng(2);
+    for _ in 0..200 {
+        let first = dna(&mut rng, 500);
+        let (related, scaled) = (rng.random_range(0..400), rng.random_range(1..12));
+        let second = [mutated(&mut rng, &first[..related], 0.05), dna(&mut rng, 500 - related)];
+        let [(a, own), (b, other)] =
+            [&first, &second.concat()].map(|letters| read(&[letters], scaled));
+        let score = |(&x, &y): (&u8, &u8)| match (x, y) {
+            (b'N', _) | (_, b'N') => 0,
+            _ if x == y => MATCH,
+            _ => MISMATCH,
+        };
+        let up_to = |end: usize| own[..end].iter().zip(&other).map(score).sum::<i32>();
+        let seed = Seed { places: [0, 0], is_opposite: false };
+        let path = seed.courses([&a, &b], [0..500, 0..500], 1.0)[0].straight(Path::default());
+        assert_eq!(path.score, i64::from(up_to(path.used[0])));
+        // Past the end of the homology, only luck could do better.
+        assert!(path.score >= i64::from((0..=related).map(up_to).max().unwrap()));
+    }
+}
+
+#[test]
+fn a_block_counts_each_change_and_each_base_of_an_indel_on_either_strand() {
+    let mut rng = rng(3);
+    let first = dna(&mut rng, 2000);
+    let mut second =
+        [&first[..400], &first[407..1500], &dna(&mut rng, 30), &first[1500..]].concat();
+    for at in [100, 700, 705, 1800] {
+        second[at] = if second[at] == b'A' { b'C' } else { b'A' };
+    }
+    let last = second.len() - 1;
+    for (second, place, is_opposite) in
+        [(second.clone(), 993, false), (turned(&second), last - 993, true)]
+    {
+        let block = grown([&first, &second], Seed { places: [1000, place], is_opposite });
+        assert_eq!((block.different, block.gaps, block.columns()), (4, 37, 2030.0));
+        assert_eq!(block.parts, [0..2000, 0..2023]);
+    }
+}
+
+#[test]
+fn a_block_ends_where_the_homology_does() {
+    let mut rng = rng(4);
+    let shared = dna(&mut rng, 1000);
+    let [first, second] =
+        [0, 1].map(|_| [dna(&mut rng, 500), shared.clone(), dna(&mut rng, 500)].concat());
+    let block = grown([&first, &second], Seed { places: [900, 900], is_opposite: false });
+    assert!(block.parts[0].start.abs_diff(500) < 12 && block.parts[0].end.abs_diff(1500) < 12);
+}
+
+#[test]
+fn a_short_word_is_found_on_either_strand() {
+    let letters = dna(&mut rng(5), 300);
+    let (reading, mut index) = (read(&[&letters], 1).0, WordIndex::default());
+    index.fill(&reading, std::slice::from_ref(&(0..300)), 11);
+    for (query, is_opposite) in [(letters.clone(), false), (turned(&letters), true)] {
+        let query = read(&[&query], 1).0;
+        let seeds = query.words(0..300, 11).filter_map(|(at, word)| index.seed(&reading, at, word));
+        let seeds: Vec<_> = seeds.collect();
+        let facing = |at: usize| if is_opposite { 299 - at } else { at };
+        assert!(seeds.len() > 200);
+        assert!(
+            seeds
+                .iter()
+                .all(|s| s.is_opposite == is_opposite && s.places[1] == facing(s.places[0]))
+        );
+    }
+}
