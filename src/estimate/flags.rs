@@ -20,7 +20,7 @@ pub enum Flag {
     Repetitive,
     /// The estimator's assumptions fail for this pair, so its interval may miss the truth.
     OffModel,
-    /// `auto` was not calibrated for these parameters or for so distant a pair.
+    /// `auto` was not calibrated for these parameters, or for so distant or fragmented a pair.
     Uncalibrated,
     /// Over 1 % of k-mers match by chance: k is too small for a genome of this size.
     SmallK,

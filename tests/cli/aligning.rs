@@ -110,10 +110,10 @@ fn a_low_least_ani_reaches_pairs_that_share_no_sampled_kmer_and_total_ani_groups
 #[test]
 fn the_limit_is_tested_on_the_alignment_even_where_the_sketches_fall_short_of_it() {
     let (lab, mut synth) = (Lab::new(), Synth::new(3));
-    let root = synth.dna(300_000);
+    let root = synth.dna(200_001);
     lab.genome("root", &[&root]);
     // Evenly spaced changes spoil the most k-mers.
-    lab.genome("copy", &[with_snps(&root, (20..299_990).step_by(40))]);
+    lab.genome("copy", &[with_snps(&root, (20..199_990).step_by(40))]);
     assert_eq!(&lab.row("query root.fa copy.fa --min-ani 97.4")["flags"], "no_hit");
     lab.row("query root.fa copy.fa --min-ani 97.4 --align").assert_near("ani", 97.5, 0.001);
 }

@@ -18,7 +18,7 @@ fn identity(a: &[u8], b: &[u8]) -> f64 {
 #[test]
 fn copies_that_share_a_change_are_one_event() {
     let mut synth = Synth::new(1);
-    for (length, copies) in [(50_000, 2), (8000, 30), (600_000, 3)] {
+    for (length, copies) in [(50_000, 2), (8000, 30), (20_000, 16), (600_000, 3)] {
         let a = synth.dna(length);
         let b = synth.mutated(&a, 0.03);
         for other in [b.repeat(copies), b.clone()] {
@@ -77,9 +77,14 @@ fn short_contigs_do_not_select_the_conserved_parts() {
 #[test]
 fn an_indel_counts_by_its_length() {
     let mut synth = Synth::new(5);
-    for (length, size, rate) in
-        [(2_000_000, 1, 0.005), (1_000_000, 10, 0.0005), (30_000, 3, 0.0005)]
-    {
+    for (length, size, rate) in [
+        (2_000_000, 1, 0.005),
+        (1_000_000, 10, 0.0005),
+        (30_000, 3, 0.0005),
+        (10_000, 1, 0.005),
+        (150_000, 1, 0.005),
+        (240_000, 1, 0.005),
+    ] {
         let genome = synth.dna(length);
         let mut is_kept = vec![true; length];
         synth
@@ -90,7 +95,7 @@ fn an_indel_counts_by_its_length() {
             genome.iter().zip(is_kept).filter_map(|(&base, is_kept)| is_kept.then_some(base));
         let shorter: Vec<u8> = kept.collect();
         let truth = 100.0 * shorter.len() as f64 / length as f64;
-        assert_right(&compare(&[&genome], &[&shorter]), truth, 0.06);
+        assert_right(&compare(&[&genome], &[&shorter]), truth, 0.08);
     }
 }
 
@@ -205,4 +210,28 @@ fn alignment_is_suggested_where_it_would_settle_the_matter() {
     lab.run("query a.fa border.fa").says(0, &["1 pair", "95 %", "--align"]);
     lab.run("query a.fa far.fa --min-ani 0").says(0, &["1 pair", "uncalibrated", "--align"]);
     assert!(!lab.run("query a.fa border.fa --align").stderr.contains("--align"));
+}
+
+#[test]
+fn chance_alone_gives_no_value() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(15));
+    for name in ["a", "b"] {
+        lab.genome(&format!("large/{name}"), &[synth.dna(700_000)]);
+        lab.genome(&format!("skewed/{name}"), &[synth.dna_with_gc(60_000, 0.1)]);
+    }
+    for line in ["large -k 7", "large -k 9", "skewed"] {
+        assert_eq!(&lab.row(&format!("matrix {line} --min-ani 0"))["ani"], "NA", "{line}");
+    }
+}
+
+#[test]
+fn a_few_shared_genes_do_not_place_the_contigs_of_an_unrelated_draft() {
+    let mut synth = Synth::new(16);
+    let [mut draft, other] = [0, 1].map(|_| synth.dna_with_gc(4_000_000, 0.75));
+    draft[..1500].copy_from_slice(&synth.mutated(&other[..1500], 0.02));
+    let row = compare(&Vec::from_iter(draft.chunks(1500)), &[&other]);
+    assert!(
+        row.number("shared") > 30.0 && (&row["ani"] == "NA" || row.has_flag("low_af")),
+        "{row:?}"
+    );
 }

@@ -37,8 +37,8 @@ pub struct Evidence {
     ///    too diverged to chain.
     /// 4. Composition: the even rate, times the square of how far G + C is from a half.
     /// 5. Short contigs with no match, which are more diverged than the rest. It is their share of the genome,
-    ///    times the root of the share of mismatches, times the share of a mismatched k-mer's bases that
-    ///    differ past the first.
+    ///    times how diverged the rest is. For that, the best of the measures that were tried is √q times the
+    ///    further differences in a mismatched k-mer, past the one that it must have, for each of its bases.
     pub terms: [f64; TERMS],
     /// The larger aligned fraction.
     pub aligned: f64,
@@ -78,7 +78,9 @@ impl Evidence {
         let by_chance = 2.0 * chance * pair.sides[0].samples.len() as f64;
         let strays = (own.strays + other.strays - by_chance) / (own.matches() + other.matches());
         // A denser sketch covers more of the diverged DNA itself, and leaves less to correct.
-        let depth = (FITTED_THETA / pair.theta).min(1.0).powf(DEPTH_POWER);
+        // It also has columns enough to prove unevenness, so what is left must wait for that.
+        let sparseness = (FITTED_THETA / pair.theta).min(1.0);
+        let depth = sparseness.powf(DEPTH_POWER) * unevenness.max(sparseness);
 
         let [a, b] = pair.sides.map(|side| side.summary.gc_fraction());
         let left_out = own.left_out.max(other.left_out);
@@ -118,7 +120,7 @@ impl Evidence {
         // The further apart two genomes are, the more of what is not covered may yet be homologous.
         let [down, up] =
             FADING_ERRORS.map(|error| both.hypot(error * -self.aligned.ln() * rate * rate));
-        [down, up.hypot(self.uncounted / 2.0)]
+        [down, up.hypot(self.uncounted / SIGNIFICANT.0)]
     }
 }
 

@@ -1,7 +1,7 @@
 //! Every number that `auto` rests on, with its unit and its origin, in the order of the steps.
 //!
 //! A number is *fitted* by least squares, *tuned* by hand on the same genomes, *taken* from another
-//! tool, or *reasoned*. `docs/ani.md` names the genomes.
+//! tool, or *reasoned*. `docs/accuracy.md` names the genomes.
 
 use std::ops::RangeInclusive;
 
@@ -10,6 +10,9 @@ use std::ops::RangeInclusive;
 /// Copies. A genome that holds most of its DNA this often or less is polyploid, and not a satellite.
 /// Reasoned: few assemblies have more haplotypes.
 pub(super) const MOST_HAPLOTYPES: u64 = 8;
+
+/// A share of k-mers. Where more match by chance, k is too small for any estimate. Reasoned.
+pub(super) const MOST_CHANCE: f64 = 0.5;
 
 // Step 2: chains.
 
@@ -34,8 +37,8 @@ pub(super) const CHANCE_MARGIN: f64 = 4.0;
 
 /// Typical gaps. A longer gap may be foreign DNA. Tuned; even mutation leaves one in about a thousand.
 pub(super) const REACH: f64 = 12.0;
-/// A share of samples. Where more match, the typical gap is not measured. Reasoned: it is within a tenth of
-/// the shortest.
+/// A share of samples. Where more match, nearly every gap is from one substitution, and that is taken as the
+/// typical gap without measuring. Reasoned: measuring would change it by under a tenth.
 pub(super) const MOSTLY_MATCHED: f64 = 2.0 / 3.0;
 /// Bases. Up to this size, an insertion or deletion counts as differences. A larger one is DNA that
 /// the other genome lacks. Taken from BLASTN, whose default scores bridge such a gap.
@@ -43,9 +46,9 @@ pub(super) const SMALL_INDEL: u64 = 50;
 /// Matches. One that repeats the k-mer of so recent a match is no new evidence. Reasoned: the unit of a
 /// microsatellite has up to six bases.
 pub(super) const MICROSATELLITE: usize = 6;
-/// A share of k-mers. Where more match by chance, one match cannot place a contig. Reasoned: a contig of
-/// a few samples is then misplaced about once in a hundred times.
-pub(super) const RARE_CHANCE: f64 = 1e-3;
+/// Times. One match places a contig only if a genome has so many more matches than chance would give.
+/// Tuned: fewer let unrelated drafts of like G + C content pass for distant relatives.
+pub(super) const PLACING_MARGIN: f64 = 20.0;
 
 // Step 4: the rate of even mutation.
 
@@ -63,8 +66,8 @@ pub(super) const MOST_ALLOWED: f64 = 0.9;
 /// Standard errors. A departure from even mutation starts to count at the first, and counts fully at the
 /// second. Reasoned: chance passes the first in one pair in 40, and never reaches the second.
 pub(super) const SIGNIFICANT: (f64, f64) = (2.0, 4.0);
-/// Columns, as a multiple of k³θ². So many differ because an overlap spans an indel. Reasoned: on each of two
-/// diagonals, ¾ k²θ² overlaps span it, and have k/9 such columns on average.
+/// A multiple of k³θ². An overlap that spans an indel is out of step beyond it, and each indel so makes this
+/// many columns differ falsely. Reasoned: ¾ k²θ² overlaps span it on each of two diagonals, and each has k/9.
 pub(super) const PAST_INDEL: f64 = 1.0 / 6.0;
 /// Bases. A homologous contig is e times less likely to have no match for each such length. Tuned.
 pub(super) const SHORT_CONTIG: f64 = 4000.0;
@@ -74,8 +77,9 @@ pub(super) const STEADYING_COLUMNS: f64 = 100.0;
 /// A multiple of the even rate. The strays count for no more. Reasoned: whole bacteria stay under it, and a
 /// plasmid's few matches could be outnumbered by the insertion sequences of its host.
 pub(super) const MOST_STRAYS: f64 = 0.5;
-/// The weight of what the columns of level gaps show. Tuned: 1 is exact for simulated substitutions, and real
-/// genomes fit best at 0.6, as two indels that cancel also make columns differ.
+/// The weight of what the columns of level gaps show. Tuned between two needs: simulated substitutions need 1,
+/// and real genomes fit best at 0.6, as two indels that cancel also make columns differ. At this value,
+/// real genomes lose under 0.02 points.
 pub(super) const LEVEL_WEIGHT: f64 = 0.85;
 /// The weight of each [term](super::Evidence::terms). Fitted.
 pub const WEIGHTS: [f64; 5] = [0.497, 1.227, 0.593, -1.709, 1.76];
@@ -88,16 +92,20 @@ pub(crate) const LEAST_CORRECTED: f64 = 0.9;
 
 // Step 5, for dense sketches: the alignment.
 
-/// A share of k-mers. From here on, both sketches spell out a tenth of the columns at the default k, and
-/// are aligned. Tuned.
-pub(crate) const DENSE: f64 = 0.02;
+/// A share of k-mers. From here on, the sketches spell out half of the columns, and are aligned. By default,
+/// genomes of up to 80 kb are sketched so densely. Tuned: with more blanks, indels are missed, and the
+/// columns past them are taken for substitutions.
+pub(crate) const DENSE: f64 = 1.0 / 16.0;
+/// K-mers. One shared k-mer is too often chance to be worth an alignment. Reasoned.
+pub(crate) const LEAST_SHARED: u64 = 2;
 /// A share of a genome. Where more is in k-mers with over two copies for each haplotype, an alignment can
 /// slip from one copy to another. Tuned: plasmids reach 0.1 with their insertion sequences.
 pub(super) const TANDEM: f64 = 0.15;
 /// A share of the even rate. Such an alignment is believed up to this much above it, for the exposed share of
 /// changes. Tuned: the even rate is the less exact the more of them are exposed.
 pub(super) const TANDEM_TRUST: f64 = 0.45;
-/// K-mers. A longer genome is not aligned, however dense its sketch. Reasoned: that would take a hundred
+/// K-mers. A longer genome is not aligned, even where options or repeats make its sketch dense.
+/// Reasoned: that would take a hundred
 /// times as long as counting, and the weights are made for bacteria.
 pub(crate) const SHORT_GENOME: u64 = 500_000;
 /// Points, for a match, a mismatch, a gap, and each base of a gap. Taken from BLASTN's defaults.
@@ -107,8 +115,6 @@ pub(super) const GAP: i32 = -5;
 pub(super) const GAP_BASE: i32 = -2;
 /// Points. An alignment ends once it is this far under its best. Taken from BLASTN: 100 bits.
 pub(super) const DROP: i32 = 110;
-/// For each point, the natural logarithm of the odds against chance. Taken from BLASTN, for these scores.
-pub(super) const LAMBDA: f64 = 0.625;
 /// Points. A run of columns with this score is worth following, and a diagonal that loses as much is left.
 /// Tuned.
 pub(super) const PROMISING: i32 = 20;
@@ -116,13 +122,21 @@ pub(super) const PROMISING: i32 = 20;
 pub(super) const CERTAIN: i32 = 50;
 /// Known columns. The next run is looked for this far ahead. Tuned.
 pub(super) const HORIZON: f64 = 208.0;
-/// Bases, for each block and unit of rate. So many more are homologous than the blocks hold. Tuned.
+/// Edits. A stretch with several indels is mended if so many will do. Tuned: more cost time, and gain little.
+pub(super) const MOST_EDITS: usize = 12;
+/// Bases. BLASTN aligns weak flanks and weak blocks that are missed here, the more so the more diverged a pair
+/// is. So each block adds this many bases, times the rate, to the aligned fractions. Tuned.
 pub(super) const WEAK_BASES: f64 = 700.0;
 /// Bases. The length of the words that find homology with no shared k-mer. Taken from BLASTN.
 pub(super) const SEED: usize = 11;
 /// A rate. Two satellites that are further apart have different units, and are compared by windows. Reasoned:
 /// the copies in one human array are 1 or 2 % apart, and different arrays over 10 %.
 pub(super) const OTHER_SATELLITE: f64 = 0.05;
+/// Bases. The longest unit of a satellite. Reasoned: human higher-order repeats have up to about 3,000.
+pub(super) const SATELLITE_UNIT: usize = 4000;
+/// A share of k-mers. Satellites are compared by windows from here on. Reasoned: a window then has a hundred
+/// known columns.
+pub(super) const DENSE_SATELLITE: f64 = 0.02;
 /// In a satellite, so many windows of so many bases are each aligned with so many copies. Reasoned: the
 /// window holds several monomers, and the copies give a try at each phase of a higher-order repeat.
 pub(super) const SATELLITE_WINDOWS: usize = 64;
@@ -142,21 +156,28 @@ pub(super) const ISLAND_MATCHES: f64 = 8.0;
 /// Core genes can make up this share, if they are at least so diverged. Tuned on other families.
 pub(super) const CORE_SHARE: f64 = 0.15;
 pub(super) const CORE_RATE: f64 = 0.15;
-/// The standard errors of the method, as rates. All are tuned, so that about 95 % of intervals hold the truth.
-/// For sparse sketches, they are for each root of the correction, and of its term for short contigs...
+// The standard errors of the method, as rates. All are tuned, so that about 95 % of intervals hold the truth.
+
+/// For sparse sketches: this times the root of the correction.
 pub(super) const CORRECTION_ERROR: f64 = 0.0165;
+/// And this times the root of its term for short contigs.
 pub(super) const CONTIG_ERROR: f64 = 0.105;
-/// ...and for each square of the rate and e-fold of the genome that is not covered: downwards, and upwards.
+/// And these times the squared rate, times −ln of the aligned fraction, for homologous DNA that is too diverged
+/// to be seen. The first is towards lower rates, and the second towards higher ones.
 pub(super) const FADING_ERRORS: [f64; 2] = [0.4, 0.9];
-/// For dense sketches, they are for the share that is not aligned, and for the root of the share of gaps.
+/// And, for two short genomes, this times the odds of a base being outside the cover, towards higher rates.
+/// BLASTN counts weak homology there, which in plasmids can outweigh the rest.
+pub(super) const SHORT_ERROR: f64 = 0.012;
+/// For alignments: this times the share that is not aligned, where weak homology may hide among the blanks.
 pub(super) const UNALIGNED_ERROR: f64 = 0.01;
-pub(super) const GAP_ERROR: f64 = 0.08;
-/// Blocks. The first of those starts to count, and counts fully, at so many. One or two that end cleanly
-/// are no reason to expect weak ones.
+/// Blocks. Those two errors start at the first number, and are whole at the second. One or two blocks that end
+/// cleanly are no reason to expect weak ones.
 pub(super) const MANY_BLOCKS: (f64, f64) = (1.0, 6.0);
-/// In repeats, it is this share of the part of the rate that is inferred, or that is from windows.
+/// And this times the share of gaps, as indels that lie close together may be misread.
+pub(super) const GAP_ERROR: f64 = 0.25;
+/// In repeats: this share of the part of the rate that is inferred, or that is from windows.
 pub(super) const REPEAT_ERROR: f64 = 0.1;
-/// Outside the calibration, it is at least this share of the rate.
+/// Outside the calibration: this share of the rate.
 pub(super) const UNCALIBRATED_ERROR: f64 = 0.12;
 /// A rate. A pair whose method has a larger standard error is flagged. Reasoned: its interval then reaches
 /// over two points from the estimate.

@@ -93,8 +93,9 @@ impl Counts {
         self.matches() + self.mismatches()
     }
 
+    /// Whether a whole match is left, once the open ends have given theirs back.
     pub fn is_evidence(&self) -> bool {
-        self.matches() > 0.5
+        self.matches().round() > 0.0
     }
 
     /// The share of the genome that is homologous.

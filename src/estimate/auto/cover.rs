@@ -161,7 +161,7 @@ impl Link {
         if self.shift == 0 && length > reach {
             // It is either more diverged than the rest, or foreign DNA that took the place of its like.
             let columns = Columns::beside(pair, self.ends[0], inside);
-            return columns.alike > columns.unlike;
+            return columns.alike >= columns.unlike;
         }
         // In a tandem repeat, two copies that mutate alike give an anchor a whole unit out of step.
         let has_repeats = |side: usize| {

@@ -71,9 +71,6 @@ pub(super) fn even_rate(pair: &Pair<'_>, counts: &[Counts; 2], chances: [f64; 2]
         let seen = r_of(1.0 - survivals[0] * survivals[1], k);
         let inferred = (1.0 - seen / rate).max(0.0) + chances[0];
         even = Even { rate, exposed: witnesses - 1.0, inferred };
-        if neighbours[0].min(neighbours[1]) < 1.0 {
-            break;
-        }
         lost = [0, 1].map(|i| (q_of(rates[i], k) / (1.0 - survivals[i])).max(1.0));
         twins = [0, 1].map(|i| {
             let hidden = (survivals[i] - intact(rates[i], k)) * counts[i].samples();

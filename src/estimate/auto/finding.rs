@@ -4,7 +4,7 @@ use super::calibration::Evidence;
 use super::constants::{
     CALIBRATED_K, CALIBRATED_RATE, CALIBRATED_THETA, CORE_RATE, CORE_SHARE, DOUBTFUL_ERROR,
     GAP_ERROR, ISLAND_MATCHES, ISLAND_RATE, ISLAND_SHARE, MANY_BLOCKS, MOST_DISTANT, REPEAT_ERROR,
-    SIGNIFICANT, UNALIGNED_ERROR, UNCALIBRATED_ERROR, WEIGHTS,
+    SHORT_ERROR, SHORT_GENOME, SIGNIFICANT, UNALIGNED_ERROR, UNCALIBRATED_ERROR, WEIGHTS,
 };
 use super::counts::Counts;
 use super::dense::Alignment;
@@ -28,8 +28,8 @@ pub(super) struct Finding {
     noise: [f64; 2],
     /// The standard errors of the method.
     errors: [f64; 2],
-    /// Whether substitutions were seen to fall unevenly.
-    is_uneven: bool,
+    /// Whether what is covered may be only the conserved parts: it was aligned, or is unevenly mutated.
+    is_selected: bool,
     /// Whether the method was not checked on such a pair.
     is_uncalibrated: bool,
 }
@@ -51,20 +51,24 @@ impl Finding {
             matches: a.matches().min(b.matches()),
             noise: ends.map(|end| (end - even.rate).abs()),
             errors: [REPEAT_ERROR * even.inferred * even.rate; 2],
-            is_uneven: false,
+            is_selected: false,
             is_uncalibrated: !CALIBRATED_K.contains(&k) || theta < *CALIBRATED_THETA.start(),
         }
     }
 
-    /// Corrects a finding of counts for uneven mutation.
-    pub fn corrected(self, theta: f64, evidence: &Evidence) -> Self {
-        let (rate, errors) = (evidence.rate(&WEIGHTS), evidence.errors(&WEIGHTS));
-        let is_uneven = evidence.unevenness > 0.0;
+    /// Corrects a finding of counts for uneven mutation. The cover is in so many separate `blocks`.
+    pub fn corrected(self, pair: &Pair<'_>, evidence: &Evidence, blocks: f64) -> Self {
+        let (rate, mut errors) = (evidence.rate(&WEIGHTS), evidence.errors(&WEIGHTS));
+        if pair.sides.iter().all(|side| side.summary.kmers() <= SHORT_GENOME) {
+            let odds = (1.0 - evidence.aligned) / evidence.aligned;
+            errors[1] = errors[1].hypot(ramp(blocks, MANY_BLOCKS) * SHORT_ERROR * odds);
+        }
+        let is_selected = evidence.unevenness > 0.0;
         let is_uncalibrated =
-            self.is_uncalibrated || (is_uneven && theta > *CALIBRATED_THETA.end());
+            self.is_uncalibrated || (is_selected && pair.theta > *CALIBRATED_THETA.end());
         let least = if is_uncalibrated { UNCALIBRATED_ERROR * rate } else { 0.0 };
         let errors = [0, 1].map(|end| self.errors[end].hypot(errors[end]).hypot(least));
-        Self { rate, errors, is_uneven, is_uncalibrated, ..self }
+        Self { rate, errors, is_selected, is_uncalibrated, ..self }
     }
 
     /// A finding of counts that no alignment bears out.
@@ -87,8 +91,8 @@ impl Finding {
             aligned,
             matches: pair.shared as f64,
             noise: [low.unwrap_or(0.0), high.unwrap_or(1.0)].map(|end| (end - rate).abs()),
-            errors: [missed.hypot(GAP_ERROR * (gaps / columns).sqrt() * (1.0 - known)); 2],
-            is_uneven: true,
+            errors: [missed.hypot(GAP_ERROR * gaps / columns / known); 2],
+            is_selected: true,
             is_uncalibrated: !CALIBRATED_K.contains(&pair.k()),
         }
     }
@@ -133,7 +137,7 @@ impl Finding {
     fn is_trace(&self) -> bool {
         let aligned = self.aligned[0].max(self.aligned[1]);
         let is_island = self.rate <= ISLAND_RATE && self.matches >= ISLAND_MATCHES;
-        let is_core = aligned < CORE_SHARE && self.rate > CORE_RATE && self.is_uneven;
+        let is_core = aligned < CORE_SHARE && self.rate > CORE_RATE && self.is_selected;
         is_core || (aligned < ISLAND_SHARE && !is_island)
     }
 }

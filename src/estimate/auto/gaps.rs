@@ -50,6 +50,10 @@ impl Gaps {
                     gaps.level += Columns::beside(pair, before, gap);
                     continue;
                 }
+                // In a repeat, a gap has no anchor, and its length says nothing of where it lies.
+                if before.or(after).is_none() {
+                    continue;
+                }
                 gaps.other_samples += gap.len() as u64;
                 gaps.other_surprise += surprise(gap.len());
                 for anchor in before.into_iter().chain(after) {

@@ -1,7 +1,7 @@
 //! The default estimator: identity over the homologous parts of two genomes.
 //!
-//! The steps run one way, and each knows only those before it. `docs/method.md` takes a small pair through
-//! them, and [`constants`] holds every number that they use.
+//! The steps run one way, and each knows only those before it. `docs/ani.md` takes a small pair through
+//! them, and [`constants`] holds their thresholds and weights.
 //!
 //! 1. [`anchors`] finds the matches that tell where they lie in the other genome.
 //! 2. [`chain`] links the anchors that lie in the same order in both.
@@ -35,7 +35,10 @@ use super::chance;
 use super::comparison::Estimate;
 use super::matching::Pair;
 use crate::sketch::kernel::Kernel;
-use constants::{DENSE, MOST_HAPLOTYPES, OTHER_SATELLITE, SHORT_GENOME, TANDEM, TANDEM_TRUST};
+use constants::{
+    DENSE, DENSE_SATELLITE, LEAST_SHARED, MOST_CHANCE, MOST_HAPLOTYPES, OTHER_SATELLITE,
+    SATELLITE_UNIT, SHORT_GENOME, TANDEM, TANDEM_TRUST,
+};
 use counts::Counts;
 use dense::Aligner;
 use even::Even;
@@ -85,19 +88,25 @@ impl Scratch {
         let chances =
             [(a, b), (b, a)].map(|(from, to)| chance::anywhere(pair.parameters, from, to));
         let counts = self.homology.find(pair, chances);
-        // The same k-mers need no proof, however few or repetitive they are.
-        if pair.sides.iter().all(|side| side.hashes == pair.shared) {
+        // The same k-mers need no proof, however few or repetitive they are, unless any genome would have them.
+        let has_all_kmers = chances[0] > MOST_CHANCE;
+        if pair.sides.iter().all(|side| side.hashes == pair.shared)
+            && (!has_all_kmers || a.digest() == b.digest())
+        {
             let counts = pair.sides.map(|side| Counts::whole(side.samples.len()));
             return Some(Finding::of_counts(pair, &counts, Even::UNCHANGED, z));
         }
+        if has_all_kmers {
+            return None;
+        }
         let counted = counts.map(|counts| (counts, even::even_rate(pair, &counts, chances)));
-        if pair.theta >= DENSE && pair.parameters.keeps_kmers() {
-            if counted.is_some_and(are_different_satellites)
+        if pair.parameters.keeps_kmers() {
+            if counted.is_some_and(|(counts, even)| are_different_satellites(pair, &counts, even))
                 && let Some(alignment) = self.aligner.align_satellites(pair)
             {
                 return Some(Finding::of_alignment(pair, &alignment, z).in_windows());
             }
-            if a.kmers().max(b.kmers()) <= SHORT_GENOME {
+            if pair.theta >= DENSE && a.kmers().max(b.kmers()) <= SHORT_GENOME {
                 return self.align(pair, counted, z);
             }
         }
@@ -105,10 +114,8 @@ impl Scratch {
         let Homology { matches, chains, covers, indels } = &mut self.homology;
         let gaps = Gaps::survey(pair, &matches[0].anchors, &chains[0], &mut covers[0]);
         let evidence = Evidence::new(pair, (&counts, &even), (&gaps, indels), chances[0]);
-        Some(
-            Finding::of_counts(pair, &counts, even, z)
-                .corrected(pair.theta, self.evidence.insert(evidence)),
-        )
+        let (evidence, blocks) = (self.evidence.insert(evidence), covers[0].open_ends as f64 / 2.0);
+        Some(Finding::of_counts(pair, &counts, even, z).corrected(pair, evidence, blocks))
     }
 
     /// Step 5 for two short genomes.
@@ -118,8 +125,7 @@ impl Scratch {
         counted: Option<([Counts; 2], Even)>,
         z: f64,
     ) -> Option<Finding> {
-        // One shared k-mer is too often chance to be worth an alignment.
-        if pair.shared < 2 {
+        if pair.shared < LEAST_SHARED {
             return None;
         }
         let alignment = self.aligner.align(pair, &self.homology.chains[0], &self.homology.matches);
@@ -136,7 +142,14 @@ impl Scratch {
     }
 }
 
-/// Whether the two are far apart, and each mismatched k-mer has many copies.
-fn are_different_satellites((counts, even): ([Counts; 2], Even)) -> bool {
-    even.rate > OTHER_SATELLITE && counts.iter().all(|side| side.copies > MOST_HAPLOTYPES as f64)
+/// Whether the two are far apart, each is many copies of a short unit, and their bases can be spelled out.
+fn are_different_satellites(pair: &Pair<'_>, counts: &[Counts; 2], even: Even) -> bool {
+    let is_satellite = |side: usize| {
+        let (copies, kmers) = (counts[side].copies, pair.sides[side].summary.kmers() as f64);
+        copies > MOST_HAPLOTYPES as f64 && kmers / copies <= SATELLITE_UNIT as f64
+    };
+    even.rate > OTHER_SATELLITE
+        && pair.theta >= DENSE_SATELLITE
+        && is_satellite(0)
+        && is_satellite(1)
 }

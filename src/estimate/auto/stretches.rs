@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::anchors::{anchor_at, is_opposite};
 use super::constants::{
-    CHANCE_MARGIN, LONGEST_LINK, MICROSATELLITE, PROOF_BITS, RARE_CHANCE, REACH,
+    CHANCE_MARGIN, LONGEST_LINK, MICROSATELLITE, PLACING_MARGIN, PROOF_BITS, REACH,
 };
 use super::cover::Cover;
 use super::set::SampleSet;
@@ -93,10 +93,12 @@ impl Stretches<'_> {
         let after = (contig.last - end).min(self.room_in_other(last, true));
         let [before, after] = [before, after].map(|room| Some(room).filter(|&room| room <= reach));
         let is_piece = before.and(after).is_some();
-        let is_homologous = (is_piece && self.is_proven && self.chance < RARE_CHANCE)
-            || cover.covered.contains(first)
-            || cover.covered.last_in(stretch.clone()).is_some()
-            || self.is_beyond_chance(&cover.matched, stretch.clone(), proof);
+        let by_chance = self.chance * self.pair.sides[0].samples.len() as f64;
+        let is_homologous =
+            (is_piece && self.is_proven && cover.matches as f64 > PLACING_MARGIN * by_chance)
+                || cover.covered.contains(first)
+                || cover.covered.last_in(stretch.clone()).is_some()
+                || self.is_beyond_chance(&cover.matched, stretch.clone(), proof);
         if !is_homologous {
             return;
         }

@@ -17,7 +17,9 @@ use std::sync::OnceLock;
 use super::row::Row;
 use super::sharing::{HALF_STRIP, Sharing, Stretches};
 use super::{Candidate, Search};
-use crate::estimate::auto::constants::{DENSE, ISLAND_RATE, LEAST_CORRECTED, SHORT_GENOME};
+use crate::estimate::auto::constants::{
+    DENSE, ISLAND_RATE, LEAST_CORRECTED, LEAST_SHARED, SHORT_GENOME,
+};
 use crate::estimate::stats::solve::{intact, r_of};
 use crate::store::Id;
 use crate::{Comparison, Database, Estimator, Result, Summary};
@@ -161,7 +163,7 @@ impl Judge<'_> {
         };
         let theta = sharing.scaled.fraction();
         let samples = theta * kmers.min(self.row.summary.distinct_kmers() as f64);
-        if rule.is_auto && samples >= TINY_SKETCH && sharing.distinct < 2 {
+        if rule.is_auto && samples >= TINY_SKETCH && u64::from(sharing.distinct) < LEAST_SHARED {
             return Ok(None);
         }
         // Short genomes are aligned, and their ANI can then be far higher than their matches imply.

@@ -107,5 +107,5 @@ fn a_row_has_the_same_candidates_in_any_company() {
     };
     screen.run(&pairs, check).unwrap();
     assert_eq!(next, genomes.len());
-    assert!((1000..6500).contains(&passed), "{passed}");
+    assert!((1000..5500).contains(&passed), "{passed}");
 }

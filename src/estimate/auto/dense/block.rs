@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::extend::Course;
+use super::course::Course;
 use super::reading::Reading;
 use crate::sketch::kernel::Kernel;
 

@@ -3,156 +3,96 @@
 //! Dynamic programming would be slow, and could hide mismatches among the blanks. So the alignment runs
 //! straight along one diagonal, many columns at a time, for as long as that pays. It then looks for the
 //! nearest promising run on the diagonals close by, and puts one gap at the best place on the way there.
-//! A column with a blank scores nothing.
 
 use std::hint::select_unpredictable;
 
-use super::reading::{Strand, WORD};
-use crate::estimate::auto::constants::{
-    CERTAIN, DROP, GAP, GAP_BASE, HORIZON, MATCH, MISMATCH, PROMISING, SMALL_INDEL,
-};
-use crate::sketch::kmer;
+use super::course::{Course, Gap, Path};
+use super::reading::WORD;
+use super::repair::fewest_edits;
+use crate::estimate::auto::constants::{CERTAIN, DROP, HORIZON, PROMISING, SMALL_INDEL};
 
 /// The columns that are scored at once, where the score is watched.
 const STEP: usize = WORD / 2;
-
-/// An alignment so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Path {
-    /// The bases that it has used of each genome.
-    pub used: [usize; 2],
-    pub score: i64,
-    /// The known columns that differ, and the columns that are gaps.
-    pub different: u64,
-    pub gaps: u64,
-}
-
-impl Path {
-    /// Goes on through the first `columns` of a word.
-    #[inline(always)]
-    fn through(self, word: Word, columns: usize) -> Self {
-        let word = word.first(columns);
-        Self {
-            used: [self.used[0] + columns, self.used[1] + columns],
-            score: self.score + word.score(),
-            different: self.different + u64::from(word.different.count_ones()),
-            gaps: self.gaps,
-        }
-    }
-}
-
-/// Up to 32 columns, at two bits each and the first highest. The low bit tells of the column.
-#[derive(Clone, Copy)]
-struct Word {
-    known: u64,
-    different: u64,
-}
-
-impl Word {
-    #[inline(always)]
-    fn first(self, columns: usize) -> Self {
-        let mask = !u64::MAX.unbounded_shr(2 * columns as u32);
-        Self { known: self.known & mask, different: self.different & mask }
-    }
-
-    #[inline(always)]
-    fn score(self) -> i64 {
-        let (known, different) =
-            (self.known.count_ones() as i32, self.different.count_ones() as i32);
-        i64::from(MATCH * known + (MISMATCH - MATCH) * different)
-    }
-
-    /// The first column from `from` that differs, or 32.
-    #[inline(always)]
-    fn next_difference(self, from: usize) -> usize {
-        (self.different & u64::MAX.unbounded_shr(2 * from as u32)).leading_zeros() as usize / 2
-    }
-}
-
-/// Two strands, each to be read from a start for a length.
-pub(super) struct Course<'a> {
-    pub strands: [&'a Strand; 2],
-    pub starts: [usize; 2],
-    pub lengths: [usize; 2],
-    /// The share of the columns in which both bases are known.
-    pub known: f64,
-}
 
 impl Course<'_> {
     /// The best alignment from the starts.
     #[inline(always)]
     pub fn extend(&self) -> Path {
-        let mut path = self.straight(Path::default());
+        let (mut earlier, mut path) = self.straight(Path::default());
         let mut best = path;
-        while let Some(next) = self.resume(path)
-            && next.score > best.score - i64::from(DROP)
-        {
-            path = self.straight(next);
+        while let Some(next) = self.resume(earlier, path) {
+            (earlier, path) = self.straight(next);
+            if next.score.min(path.score) <= best.score - i64::from(DROP) {
+                break;
+            }
             best = if path.score >= best.score { path } else { best };
         }
         best
     }
 
-    /// Follows one diagonal to its best point.
+    /// Follows one diagonal to its best point. Luck may have carried that past an indel, so a point a step or
+    /// two earlier comes first.
     #[inline(always)]
-    pub fn straight(&self, from: Path) -> Path {
-        // The best point is in the best step or the next. `before` is the start of the best step.
-        let (mut before, mut most, mut path) = (from, from.score, from);
+    pub fn straight(&self, from: Path) -> (Path, Path) {
+        // The best point is in the best step or the next. `starts` are of the best step and the one before.
+        let (mut starts, mut most) = ([from; 2], from.score);
+        let (mut last, mut path) = (from, from);
         while self.room(path.used) > 0 && path.score > most - i64::from(PROMISING) {
             let next = path.through(self.word(path.used), self.room(path.used).min(STEP));
             if next.score >= most {
-                (before, most) = (path, next.score);
+                (starts, most) = ([last, path], next.score);
             }
-            path = next;
+            (last, path) = (path, next);
         }
-        let (word, columns) = (self.word(before.used), self.room(before.used).min(WORD));
-        let (mut best, mut stop) = (before, 0);
+        (starts[0], self.best_within(starts[1], WORD))
+    }
+
+    /// The best point in the next `columns`, which are at most a word.
+    #[inline(always)]
+    fn best_within(&self, from: Path, columns: usize) -> Path {
+        let (word, columns) = (self.word(from.used), self.room(from.used).min(columns));
+        let (mut best, mut stop) = (from, 0);
         while stop <= columns {
             stop = word.next_difference(stop).min(columns);
-            let path = before.through(word, stop);
+            let path = from.through(word, stop);
             best = if path.score >= best.score { path } else { best };
             stop += 1;
         }
         best
     }
 
+    /// Goes on into the nearest promising run after `from`, with a gap that may be as early as `earlier`.
     #[inline(always)]
-    fn room(&self, used: [usize; 2]) -> usize {
-        self.lengths[0].saturating_sub(used[0]).min(self.lengths[1].saturating_sub(used[1]))
-    }
-
-    #[inline(always)]
-    fn word(&self, used: [usize; 2]) -> Word {
-        let [a, known_a] = self.strands[0].word(self.starts[0] + used[0]);
-        let [b, known_b] = self.strands[1].word(self.starts[1] + used[1]);
-        let known = kmer::nonzero_bases(known_a & known_b);
-        Word { known, different: kmer::nonzero_bases(a ^ b) & known }
-    }
-
-    /// Goes on to the end of the nearest promising run, with at most one gap.
-    #[inline(always)]
-    fn resume(&self, from: Path) -> Option<Path> {
+    fn resume(&self, earlier: Path, from: Path) -> Option<Path> {
         let (mut most, mut best) = (i64::MIN, None);
-        for gap in 0..=SMALL_INDEL as usize {
-            let cost = f64::from(if gap == 0 { 0 } else { GAP + GAP_BASE * gap as i32 });
-            // A gap uses up part of the horizon. Blanks thin the score of the columns, and its cost alike.
-            let (horizon, cost) = ((HORIZON + cost) / self.known, (cost * self.known) as i64);
+        for bases in 0..=SMALL_INDEL as usize {
+            // A gap uses up part of the horizon.
+            let cost = Gap::new(0, bases, self.known).cost;
+            let horizon = (HORIZON + cost as f64 / self.known) / self.known;
             if most >= i64::from(CERTAIN) + cost {
                 break;
             }
-            for side in 0..=usize::from(gap > 0) {
-                let mut jumped =
-                    Path { score: from.score + cost, gaps: from.gaps + gap as u64, ..from };
-                jumped.used[side] += gap;
-                if let Some((worth, columns)) = self.first_run(jumped.used, horizon as usize)
+            for side in 0..=usize::from(bases > 0) {
+                let gap = Gap::new(side, bases, self.known);
+                if let Some((worth, columns)) =
+                    self.first_run(from.over(gap).used, horizon as usize)
                     && worth + cost > most
                 {
-                    (most, best) = (worth + cost, Some((jumped, columns)));
+                    (most, best) = (worth + cost, Some((gap, columns)));
                 }
             }
         }
-        let (jumped, columns) = best?;
-        Some(self.with_best_gap(from, jumped, columns))
+        let (gap, columns) = best?;
+        let columns = columns + from.used[0] - earlier.used[0];
+        let before_gap = self.best_place(earlier, gap, columns);
+        // The run's last step may hold the next indel.
+        let after_gap = columns.saturating_sub(STEP + before_gap);
+        let path = self.along(self.along(earlier, before_gap).over(gap), after_gap);
+        let path = self.best_within(path, STEP);
+        // Columns that are out of step nearly all differ, so mending them saves most of the edits.
+        let edits = (path.different - earlier.different + path.gaps - earlier.gaps) as usize;
+        let repaired = fewest_edits(self, earlier, path.used, edits * 2 / 3);
+        Some(repaired.filter(|repaired| repaired.score > path.score).unwrap_or(path))
     }
 
     /// The first promising run on a diagonal: what it is worth, and how many columns ahead it ends.
@@ -182,27 +122,25 @@ impl Course<'_> {
         best
     }
 
-    /// `jumped` has its gap first. This moves the gap to the best of the next `columns`, and follows them.
+    /// After how many of the next `columns` a gap is best put: where the old diagonal is furthest ahead.
     #[inline(always)]
-    fn with_best_gap(&self, from: Path, jumped: Path, columns: usize) -> Path {
-        // The paths along the old diagonal and the new, and the two where the old was furthest ahead.
-        let (mut old, mut new) = (from, jumped);
-        let (mut stayed, mut left) = (old, new);
+    fn best_place(&self, from: Path, gap: Gap, columns: usize) -> usize {
+        let (mut old, mut new) = (from, from.over(gap));
+        let (mut most, mut best) = (old.score - new.score, 0);
         for offset in (0..columns).step_by(WORD) {
             let (words, columns) =
                 ([self.word(old.used), self.word(new.used)], (columns - offset).min(WORD));
             let mut stop = 0;
             while stop <= columns {
                 stop = words[0].next_difference(stop).min(columns);
-                let paths = (old.through(words[0], stop), new.through(words[1], stop));
-                if paths.0.score - paths.1.score > stayed.score - left.score {
-                    (stayed, left) = paths;
+                let lead = old.through(words[0], stop).score - new.through(words[1], stop).score;
+                if lead > most {
+                    (most, best) = (lead, offset + stop);
                 }
                 stop += 1;
             }
             (old, new) = (old.through(words[0], columns), new.through(words[1], columns));
         }
-        let score = new.score + (stayed.score - from.score) - (left.score - jumped.score);
-        Path { score, different: new.different + stayed.different - left.different, ..new }
+        best
     }
 }

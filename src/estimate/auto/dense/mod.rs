@@ -6,13 +6,16 @@
 //! 1. [`reading`] writes the samples of each genome in their places, with blanks between.
 //! 2. Each match is a seed, and [`extend`] grows it into a [`block`], unless an earlier block holds it.
 //!    The diagonals with the most anchors go first, so that a repeat pairs with its own copy.
+//!    [`repair`] mends the places where indels crowd.
 //! 3. Short words then seed what is left, which finds genes that share no whole k-mer.
 //!
 //! A satellite has no one alignment, and [`satellite`] gives each part of it the nearest copy instead.
 
 mod block;
+mod course;
 mod extend;
 mod reading;
+mod repair;
 mod satellite;
 #[cfg(test)]
 mod tests;
@@ -24,12 +27,14 @@ use std::ops::Range;
 
 use super::anchors::{Matches, anchor_at, is_opposite};
 use super::chain::Chains;
-use super::constants::{LAMBDA, MATCH, PROMISING, PROOF_BITS, SEED, WEAK_BASES};
+use super::constants::{MATCH, MISMATCH, PROMISING, PROOF_BITS, SEED, WEAK_BASES};
 use super::set::SampleSet;
+use crate::estimate::chance;
 use crate::estimate::matching::Pair;
+use crate::estimate::stats::solve::root;
 use crate::sketch::kernel::Kernel;
 use block::{Block, Seed};
-use extend::Path;
+use course::Path;
 use reading::Reading;
 use words::WordIndex;
 
@@ -57,7 +62,7 @@ impl Aligner {
         }
         let [a, b] = &self.readings;
         let bits = (a.len as f64 * b.len as f64).log2() + PROOF_BITS;
-        self.least = (bits * std::f64::consts::LN_2 / LAMBDA) as i64;
+        self.least = (bits / bits_per_point(pair)) as i64;
         self.alignment = Alignment { known: a.known() * b.known(), ..Alignment::default() };
     }
 
@@ -133,19 +138,16 @@ impl Aligner {
         let mut bounds = Vec::new();
         let free = [0, 1].map(|side| self.taken[side].gaps(self.readings[side].len, &mut bounds));
         let [own, other] = &self.readings;
-        // Longer words keep the chance seeds of large genomes to about one for each place.
-        let places: usize = free[1].iter().map(|part| part.len()).sum();
-        let length = SEED.max(places.max(1).ilog2() as usize / 2 + 2);
-        self.index.fill(other, &free[1], length);
+        self.index.fill(other, &free[1], SEED);
         let mut seeds = Vec::new();
         for part in &free[0] {
-            for (at, word) in own.words(part.clone(), length) {
+            for (at, word) in own.words(part.clone(), SEED) {
                 let Some(seed) = self.index.seed(other, at, word) else { continue };
                 let all = [0..own.len, 0..other.len];
                 let courses = seed.courses([own, other], all, self.alignment.known);
-                let score = courses[0].straight(Path::default()).score
-                    + courses[1].straight(Path::default()).score;
-                if score >= i64::from(MATCH * length as i32 + PROMISING) {
+                let score = courses[0].straight(Path::default()).1.score
+                    + courses[1].straight(Path::default()).1.score;
+                if score >= i64::from(MATCH * SEED as i32 + PROMISING) {
                     seeds.push(seed);
                 }
             }
@@ -179,4 +181,15 @@ impl Aligner {
         self.taken[side].insert_all(own);
         self.taken[1 - side].insert_all(theirs);
     }
+}
+
+/// The odds against chance, in bits, of each point of a score (Karlin and Altschul 1990). They are lower where
+/// a skewed composition makes bases agree by luck.
+fn bits_per_point(pair: &Pair<'_>) -> f64 {
+    let same = chance::per_position(1, pair.sides[0].summary, pair.sides[1].summary);
+    let odds = |bits: f64, points: i32| (bits * f64::from(points)).exp2();
+    // The other root, 0, is divided out.
+    let excess =
+        |bits| (same * odds(bits, MATCH) + (1.0 - same) * odds(bits, MISMATCH) - 1.0) / bits;
+    root(f64::from(f32::EPSILON), f64::from(MATCH), excess).unwrap_or(1.0)
 }

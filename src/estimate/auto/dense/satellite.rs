@@ -8,8 +8,11 @@ use super::block::{Alignment, Block};
 use super::reading::Reading;
 use super::words::WordIndex;
 use crate::estimate::auto::constants::{
-    SATELLITE_TRIES, SATELLITE_WINDOW, SATELLITE_WINDOWS, SEED,
+    SATELLITE_TRIES, SATELLITE_UNIT, SATELLITE_WINDOW, SATELLITE_WINDOWS, SEED,
 };
+
+/// Its multiples spread evenly, and fall in step with no period.
+const GOLDEN: f64 = 0.618_033_988_749_895;
 
 /// Adds the best block of each window to `alignment`, if it scores at least `least`.
 pub(super) fn nearest_copies(
@@ -29,8 +32,8 @@ pub(super) fn nearest_copies(
         let mut best: Vec<(_, Option<Block>)> = windows.map(|window| (window, None)).collect();
         // Each try takes its copy from another part of the other genome.
         for n in 0..SATELLITE_TRIES {
-            let start = other.len * n / SATELLITE_TRIES;
-            let part = start..other.len.min(start + 2 * SATELLITE_WINDOW);
+            let start = (other.len as f64 * (n as f64 * GOLDEN).fract()) as usize;
+            let part = start..other.len.min(start + SATELLITE_UNIT);
             index.fill(other, &[part], SEED);
             for (window, best) in &mut best {
                 let words =

@@ -1,8 +1,9 @@
 use rand::RngExt;
 
 use super::block::{Block, Seed};
-use super::extend::Path;
+use super::course::Path;
 use super::reading::Reading;
+use super::repair::fewest_edits;
 use super::words::WordIndex;
 use crate::estimate::auto::constants::{MATCH, MISMATCH};
 use crate::sketch::samples::Samples;
@@ -70,7 +71,7 @@ fn a_straight_run_ends_at_the_best_column() {
         };
         let up_to = |end: usize| own[..end].iter().zip(&other).map(score).sum::<i32>();
         let seed = Seed { places: [0, 0], is_opposite: false };
-        let path = seed.courses([&a, &b], [0..500, 0..500], 1.0)[0].straight(Path::default());
+        let path = seed.courses([&a, &b], [0..500, 0..500], 1.0)[0].straight(Path::default()).1;
         assert_eq!(path.score, i64::from(up_to(path.used[0])));
         // Past the end of the homology, only luck could do better.
         assert!(path.score >= i64::from((0..=related).map(up_to).max().unwrap()));
@@ -122,5 +123,33 @@ fn a_short_word_is_found_on_either_strand() {
                 .iter()
                 .all(|s| s.is_opposite == is_opposite && s.places[1] == facing(s.places[0]))
         );
+    }
+}
+
+#[test]
+fn a_repair_has_the_fewest_edits_that_dynamic_programming_finds() {
+    let mut rng = rng(6);
+    for _ in 0..300 {
+        let first = dna(&mut rng, 120);
+        let mut second = mutated(&mut rng, &first, 0.03);
+        for _ in 0..rng.random_range(0..8) {
+            let at = rng.random_range(0..second.len());
+            second
+                .splice(at..at + rng.random_range(0..2), dna(&mut rng, 1).into_iter().skip(at % 2));
+        }
+        let mut row: Vec<usize> = (0..=second.len()).collect();
+        for (i, x) in first.iter().enumerate() {
+            let mut diagonal = std::mem::replace(&mut row[0], i + 1);
+            for (j, y) in second.iter().enumerate() {
+                let best = (diagonal + usize::from(x != y)).min(row[j].min(row[j + 1]) + 1);
+                diagonal = std::mem::replace(&mut row[j + 1], best);
+            }
+        }
+        let [a, b] = [&first, &second].map(|letters| read(&[letters], 1).0);
+        let seed = Seed { places: [0, 0], is_opposite: false };
+        let [course, _] = seed.courses([&a, &b], [0..a.len, 0..b.len], 1.0);
+        let path = fewest_edits(&course, Path::default(), [a.len, b.len], 8);
+        let edits = path.map(|path| (path.different + path.gaps) as usize);
+        assert_eq!(edits, Some(row[second.len()]).filter(|&edits| edits <= 8));
     }
 }

@@ -39,7 +39,7 @@ fn outside(text: &str) -> String {
     "-".repeat(text.len())
 }
 
-/// The figures here are those of `docs/method.md`.
+/// The figures here are those of `docs/ani.md`.
 #[test]
 fn the_worked_example() {
     let texts = [
@@ -117,8 +117,9 @@ fn scattered_matches_prove_nothing() {
 
 #[test]
 fn a_long_link_of_unlike_bases_is_foreign() {
-    let text = format!("abcdefgh{FOREIGN}ijklmnop");
-    assert_eq!(covers([&text, &text])[0], format!("========{}========", outside(FOREIGN)));
+    let [a, b] = ['α', 'а'].map(|first| String::from_iter((first..).take(20)));
+    let [a, b] = [a, b].map(|own| format!("abcdefgh{own}ijklmnop"));
+    assert_eq!(covers([&a, &b])[0], format!("========{}========", outside(FOREIGN)));
 }
 
 #[test]
