@@ -7,14 +7,16 @@
 
 use super::columns::Columns;
 use super::constants::{
-    CONTIG_ERROR, CORRECTION_ERROR, DEPTH_POWER, FADING_ERRORS, FITTED_THETA, LEAST_CORRECTED,
-    LEVEL_WEIGHT, MOST_STRAYS, PAST_INDEL, SIGNIFICANT, STEADYING_COLUMNS, WEIGHTS,
+    CONTIG_ERROR, CORRECTION_ERROR, DEPTH_POWER, FADING_ERRORS, FITTED_K, FITTED_THETA,
+    LEAST_CORRECTED, LEVEL_WEIGHT, MOST_STRAYS, PAST_INDEL, SIGNIFICANT, STEADYING_COLUMNS,
+    WEIGHTS,
 };
 use super::counts::Counts;
 use super::cover::Indels;
 use super::even::Even;
 use super::gaps::Gaps;
 use super::ramp::ramp;
+use crate::KmerLength;
 use crate::estimate::matching::Pair;
 use crate::estimate::stats::solve::q_of;
 
@@ -29,7 +31,7 @@ pub struct Evidence {
     pub unevenness: f64,
     /// What crowding adds in the level gaps.
     pub level: f64,
-    /// The crowding that the columns show, but that is not counted as it may be luck.
+    /// What the columns, gaps and strays show, but is not counted as it may be luck.
     pub uncounted: f64,
     /// 1. Crowding: what it would add in the other gaps, if they were like the columns that were seen.
     /// 2. Long gaps: the rate from the lengths of those gaps, less the even rate there.
@@ -66,42 +68,53 @@ impl Evidence {
             (excess(columns, past_indels, density), excess(gaps.level, 0.0, density));
         // A column is seen again in each copy of a repeat, and in each overlap of a denser sketch.
         let seen = own.copies * (1.0 + (k * pair.theta).powi(2));
-        let unevenness = ramp(signs(columns, crowding, density) / seen.sqrt(), SIGNIFICANT);
+        let signs = signs(columns, crowding, density) / seen.sqrt();
+        let unevenness = ramp(signs, SIGNIFICANT);
 
         let others = (own.unplaced + gaps.other_samples as f64) / own.samples();
         let level = (own.mismatches() / own.samples() - others).max(0.0);
 
         let placed_q = 1.0 - own.matches() / placed;
         let expected = -(-placed_q).ln_1p() / placed_q.max(f64::MIN_POSITIVE);
-        let long_gaps = (gaps.other_surprise - expected * gaps.other_samples as f64) / placed / k;
+        let long_gaps =
+            (gaps.other_surprise - expected * gaps.other_samples as f64).max(0.0) / placed / k;
 
         let by_chance = 2.0 * chance * pair.sides[0].samples.len() as f64;
         let strays = (own.strays + other.strays - by_chance) / (own.matches() + other.matches());
-        // A denser sketch covers more of the diverged DNA itself, and leaves less to correct.
-        // It also has columns enough to prove unevenness, so what is left must wait for that.
-        let sparseness = (FITTED_THETA / pair.theta).min(1.0);
-        let depth = sparseness.powf(DEPTH_POWER) * unevenness.max(sparseness);
+        // Where little is covered, as by a shared plasmid, the strays have nothing to do with it.
+        let strays = (aligned * strays).clamp(0.0, MOST_STRAYS * even.rate);
+
+        // Gaps and strays are evidence of their own, so they count unless the columns speak for even mutation.
+        let allowed =
+            if pair.parameters.keeps_kmers() { ramp(signs, (0.0, SIGNIFICANT.0)) } else { 1.0 };
+        // A denser sketch covers more of the diverged DNA itself, and has columns enough for proof.
+        let sparseness = FITTED_THETA / pair.theta;
+        let allowed = unevenness.max(allowed * sparseness.min(1.0));
+        let depth = sparseness.powf(DEPTH_POWER) * allowed;
 
         let [a, b] = pair.sides.map(|side| side.summary.gc_fraction());
         let left_out = own.left_out.max(other.left_out);
         let left_out = left_out / (left_out + own.samples());
         let terms = [
             unevenness * others * crowding,
-            depth * long_gaps.max(0.0),
-            // Where little is covered, as by a shared plasmid, the strays have nothing to do with it.
-            depth * (aligned * strays).clamp(0.0, MOST_STRAYS * even.rate),
+            depth * long_gaps,
+            depth * strays,
             unevenness * even.rate * ((a + b) / 2.0 - 0.5).powi(2),
             unevenness * left_out * q.sqrt() * (density + crowding - 1.0 / k).max(0.0),
         ];
         // In a satellite, positions say too little.
         let trust = even.exposed;
+        // Longer k-mers see less of the diverged DNA, and leave more to correct.
+        let length = k.min(KmerLength::WORD as f64) / FITTED_K;
         let further_bases = (indels.bases as f64 - indels.events()) * pair.theta / placed;
         Self {
             even_rate: even.rate + trust * further_bases,
             unevenness: trust * unevenness,
             level: trust * unevenness * LEVEL_WEIGHT * level * level_crowding,
-            uncounted: trust * (1.0 - unevenness) * q * crowding.max(0.0),
-            terms: terms.map(|term| trust * term),
+            uncounted: trust
+                * ((1.0 - unevenness) * q * crowding.max(0.0)
+                    + (1.0 - allowed) * (long_gaps + strays)),
+            terms: terms.map(|term| trust * length * term),
             aligned,
         }
     }
@@ -120,7 +133,7 @@ impl Evidence {
         // The further apart two genomes are, the more of what is not covered may yet be homologous.
         let [down, up] =
             FADING_ERRORS.map(|error| both.hypot(error * -self.aligned.ln() * rate * rate));
-        [down, up.hypot(self.uncounted / SIGNIFICANT.0)]
+        [down, up.hypot(self.uncounted)]
     }
 }
 

@@ -7,7 +7,8 @@
 
 use super::anchors::{Anchor, anchor_at, diagonal_of};
 use super::constants::{
-    LONGEST_LINK, LOOK_BACK, PROOF_BITS, PURITY_BITS, SMALL_INDEL, WIDE_GAP, WIDEST_SHIFT,
+    LONGEST_GAP, LONGEST_LINK, LOOK_BACK, PROOF_BITS, PURITY_BITS, SMALL_INDEL, WIDE_GAP,
+    WIDEST_SHIFT,
 };
 use super::set::SampleSet;
 use crate::estimate::matching::Pair;
@@ -196,7 +197,7 @@ impl Line {
 #[inline(always)]
 fn link_score(rarity: i64, length: u64, shift: i64) -> u64 {
     let shorter = length.saturating_add_signed(shift.min(0));
-    if length > LONGEST_LINK {
+    if length > if shift == 0 { LONGEST_GAP } else { LONGEST_LINK } {
         return 0;
     }
     // The cells in which a chance anchor would have done as well.

@@ -1,4 +1,4 @@
-//! Every number that `auto` rests on, with its unit and its origin, in the order of the steps.
+//! The thresholds and weights of `auto`, each with its unit and its origin, in the order of the steps.
 //!
 //! A number is *fitted* by least squares, *tuned* by hand on the same genomes, *taken* from another
 //! tool, or *reasoned*. `docs/accuracy.md` names the genomes.
@@ -10,7 +10,6 @@ use std::ops::RangeInclusive;
 /// Copies. A genome that holds most of its DNA this often or less is polyploid, and not a satellite.
 /// Reasoned: few assemblies have more haplotypes.
 pub(super) const MOST_HAPLOTYPES: u64 = 8;
-
 /// A share of k-mers. Where more match by chance, k is too small for any estimate. Reasoned.
 pub(super) const MOST_CHANCE: f64 = 0.5;
 
@@ -22,6 +21,9 @@ pub(super) const LOOK_BACK: usize = 24;
 pub(super) const WIDEST_SHIFT: u64 = 2000;
 /// Bases. No link, and no gap between homologous matches, is longer. Tuned.
 pub(super) const LONGEST_LINK: u64 = 20_000;
+/// Bases. The same, for a link that keeps its diagonal and for a read set. Reasoned: it is eight times the mean
+/// gap at 20 % of even divergence.
+pub(super) const LONGEST_GAP: u64 = 65_000;
 /// Bits. Matches prove a relationship if chance would give them once in 2^17 pairs. Reasoned: that is
 /// about one false hit in a search of 100,000 genomes.
 pub(super) const PROOF_BITS: f64 = 17.0;
@@ -37,6 +39,9 @@ pub(super) const CHANCE_MARGIN: f64 = 4.0;
 
 /// Typical gaps. A longer gap may be foreign DNA. Tuned; even mutation leaves one in about a thousand.
 pub(super) const REACH: f64 = 12.0;
+/// The same, for a genome against a read set. Tuned: the matches of one read lie together, which makes the
+/// typical gap look shorter.
+pub(super) const READS_REACH: f64 = 20.0;
 /// A share of samples. Where more match, nearly every gap is from one substitution, and that is taken as the
 /// typical gap without measuring. Reasoned: measuring would change it by under a tenth.
 pub(super) const MOSTLY_MATCHED: f64 = 2.0 / 3.0;
@@ -64,7 +69,7 @@ pub(super) const MOST_ALLOWED: f64 = 0.9;
 // Step 5, for sparse sketches: the correction.
 
 /// Standard errors. A departure from even mutation starts to count at the first, and counts fully at the
-/// second. Reasoned: chance passes the first in one pair in 40, and never reaches the second.
+/// second. Reasoned: chance passes the first in one pair in 40, and the second in one in 30,000.
 pub(super) const SIGNIFICANT: (f64, f64) = (2.0, 4.0);
 /// A multiple of k³θ². An overlap that spans an indel is out of step beyond it, and each indel so makes this
 /// many columns differ falsely. Reasoned: ¾ k²θ² overlaps span it on each of two diagonals, and each has k/9.
@@ -82,11 +87,13 @@ pub(super) const MOST_STRAYS: f64 = 0.5;
 /// real genomes lose under 0.02 points.
 pub(super) const LEVEL_WEIGHT: f64 = 0.85;
 /// The weight of each [term](super::Evidence::terms). Fitted.
-pub const WEIGHTS: [f64; 5] = [0.497, 1.227, 0.593, -1.709, 1.76];
+pub const WEIGHTS: [f64; 5] = [0.47, 1.247, 0.619, -1.623, 1.757];
 /// The share of k-mers at which they were fitted. In a denser sketch, two terms shrink with this power of the
-/// ratio. Tuned at a tenth and a thirtieth.
+/// ratio, and in a sparser one they grow. Tuned from a tenth to one in 200.
 pub(super) const FITTED_THETA: f64 = 0.01;
 pub(super) const DEPTH_POWER: f64 = 0.15;
+/// The k at which they were fitted. At another k, the terms grow in proportion, and so does the error.
+pub(super) const FITTED_K: f64 = 19.0;
 /// A share of the even rate. No correction takes the rate lower. Reasoned: only noise could.
 pub(crate) const LEAST_CORRECTED: f64 = 0.9;
 
@@ -105,8 +112,7 @@ pub(super) const TANDEM: f64 = 0.15;
 /// changes. Tuned: the even rate is the less exact the more of them are exposed.
 pub(super) const TANDEM_TRUST: f64 = 0.45;
 /// K-mers. A longer genome is not aligned, even where options or repeats make its sketch dense.
-/// Reasoned: that would take a hundred
-/// times as long as counting, and the weights are made for bacteria.
+/// Reasoned: aligning is far slower than counting, and the weights are made for bacteria.
 pub(crate) const SHORT_GENOME: u64 = 500_000;
 /// Points, for a match, a mismatch, a gap, and each base of a gap. Taken from BLASTN's defaults.
 pub(super) const MATCH: i32 = 2;
@@ -122,7 +128,7 @@ pub(super) const PROMISING: i32 = 20;
 pub(super) const CERTAIN: i32 = 50;
 /// Known columns. The next run is looked for this far ahead. Tuned.
 pub(super) const HORIZON: f64 = 208.0;
-/// Edits. A stretch with several indels is mended if so many will do. Tuned: more cost time, and gain little.
+/// Edits. A stretch with several indels is mended if so many will do. Reasoned: the work grows with their square.
 pub(super) const MOST_EDITS: usize = 12;
 /// Bases. BLASTN aligns weak flanks and weak blocks that are missed here, the more so the more diverged a pair
 /// is. So each block adds this many bases, times the rate, to the aligned fractions. Tuned.
@@ -156,12 +162,13 @@ pub(super) const ISLAND_MATCHES: f64 = 8.0;
 /// Core genes can make up this share, if they are at least so diverged. Tuned on other families.
 pub(super) const CORE_SHARE: f64 = 0.15;
 pub(super) const CORE_RATE: f64 = 0.15;
+
 // The standard errors of the method, as rates. All are tuned, so that about 95 % of intervals hold the truth.
 
 /// For sparse sketches: this times the root of the correction.
 pub(super) const CORRECTION_ERROR: f64 = 0.0165;
 /// And this times the root of its term for short contigs.
-pub(super) const CONTIG_ERROR: f64 = 0.105;
+pub(super) const CONTIG_ERROR: f64 = 0.12;
 /// And these times the squared rate, times −ln of the aligned fraction, for homologous DNA that is too diverged
 /// to be seen. The first is towards lower rates, and the second towards higher ones.
 pub(super) const FADING_ERRORS: [f64; 2] = [0.4, 0.9];
@@ -177,7 +184,7 @@ pub(super) const MANY_BLOCKS: (f64, f64) = (1.0, 6.0);
 pub(super) const GAP_ERROR: f64 = 0.25;
 /// In repeats: this share of the part of the rate that is inferred, or that is from windows.
 pub(super) const REPEAT_ERROR: f64 = 0.1;
-/// Outside the calibration: this share of the rate.
+/// Outside the calibration: this share of the rate. Within it, this times how far k is from the fitted one.
 pub(super) const UNCALIBRATED_ERROR: f64 = 0.12;
 /// A rate. A pair whose method has a larger standard error is flagged. Reasoned: its interval then reaches
 /// over two points from the estimate.

@@ -7,7 +7,9 @@
 use super::anchors::{Anchor, Matches, anchor_at};
 use super::chain::{Chains, Streak};
 use super::columns::Columns;
-use super::constants::{LONGEST_LINK, MOSTLY_MATCHED, REACH, SMALL_INDEL};
+use super::constants::{
+    LONGEST_GAP, LONGEST_LINK, MOSTLY_MATCHED, REACH, READS_REACH, SMALL_INDEL,
+};
 use super::set::SampleSet;
 use crate::estimate::matching::Pair;
 
@@ -44,7 +46,11 @@ impl Cover {
         self.matches = matches.len();
         self.pieces.clear();
         self.open_ends = 0;
-        self.reach = (REACH * self.typical_gap(pair) / pair.theta) as u64;
+        let (reach, longest) = match pair.sides[1].summary.is_reads() {
+            true => (READS_REACH, LONGEST_GAP),
+            false => (REACH, LONGEST_LINK),
+        };
+        self.reach = longest.min((reach * self.typical_gap(pair) / pair.theta) as u64);
     }
 
     /// The geometric mean of the samples between matches. Unlike the plain mean, it is hardly moved by
@@ -157,7 +163,7 @@ impl Link {
     fn is_homologous(&self, pair: &Pair<'_>, matches: [&Matches; 2], reach: u64) -> bool {
         let [from, to] = self.ends.map(|end| end[0]);
         let (samples, inside) = (pair.sides[0].samples, from + 1..to);
-        let length = (samples.position(to) - samples.position(from)).min(LONGEST_LINK);
+        let length = samples.position(to) - samples.position(from);
         if self.shift == 0 && length > reach {
             // It is either more diverged than the rest, or foreign DNA that took the place of its like.
             let columns = Columns::beside(pair, self.ends[0], inside);

@@ -3,8 +3,9 @@
 use super::calibration::Evidence;
 use super::constants::{
     CALIBRATED_K, CALIBRATED_RATE, CALIBRATED_THETA, CORE_RATE, CORE_SHARE, DOUBTFUL_ERROR,
-    GAP_ERROR, ISLAND_MATCHES, ISLAND_RATE, ISLAND_SHARE, MANY_BLOCKS, MOST_DISTANT, REPEAT_ERROR,
-    SHORT_ERROR, SHORT_GENOME, SIGNIFICANT, UNALIGNED_ERROR, UNCALIBRATED_ERROR, WEIGHTS,
+    FITTED_K, GAP_ERROR, ISLAND_MATCHES, ISLAND_RATE, ISLAND_SHARE, MANY_BLOCKS, MOST_DISTANT,
+    REPEAT_ERROR, SHORT_ERROR, SHORT_GENOME, SIGNIFICANT, UNALIGNED_ERROR, UNCALIBRATED_ERROR,
+    WEIGHTS,
 };
 use super::counts::Counts;
 use super::dense::Alignment;
@@ -66,7 +67,8 @@ impl Finding {
         let is_selected = evidence.unevenness > 0.0;
         let is_uncalibrated =
             self.is_uncalibrated || (is_selected && pair.theta > *CALIBRATED_THETA.end());
-        let least = if is_uncalibrated { UNCALIBRATED_ERROR * rate } else { 0.0 };
+        let departure = evidence.unevenness * (pair.k() as f64 / FITTED_K - 1.0).abs();
+        let least = UNCALIBRATED_ERROR * rate * if is_uncalibrated { 1.0 } else { departure };
         let errors = [0, 1].map(|end| self.errors[end].hypot(errors[end]).hypot(least));
         Self { rate, errors, is_selected, is_uncalibrated, ..self }
     }

@@ -8,9 +8,7 @@
 use std::ops::Range;
 
 use super::anchors::{anchor_at, is_opposite};
-use super::constants::{
-    CHANCE_MARGIN, LONGEST_LINK, MICROSATELLITE, PLACING_MARGIN, PROOF_BITS, REACH,
-};
+use super::constants::{CHANCE_MARGIN, MICROSATELLITE, PLACING_MARGIN, PROOF_BITS, REACH};
 use super::cover::Cover;
 use super::set::SampleSet;
 use crate::estimate::matching::Pair;
@@ -56,7 +54,7 @@ impl Stretches<'_> {
         let mean_step = linked as f64 / linked_matches as f64 / theta + self.pair.k() as f64;
         let by_links =
             if 2 * linked_matches > matches { (REACH * mean_step) as u64 } else { u64::MAX };
-        cover.reach.min(by_links).min(LONGEST_LINK)
+        cover.reach.min(by_links)
     }
 
     fn position(&self, i: usize) -> u64 {
@@ -96,7 +94,6 @@ impl Stretches<'_> {
         let by_chance = self.chance * self.pair.sides[0].samples.len() as f64;
         let is_homologous =
             (is_piece && self.is_proven && cover.matches as f64 > PLACING_MARGIN * by_chance)
-                || cover.covered.contains(first)
                 || cover.covered.last_in(stretch.clone()).is_some()
                 || self.is_beyond_chance(&cover.matched, stretch.clone(), proof);
         if !is_homologous {
