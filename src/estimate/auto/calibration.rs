@@ -84,7 +84,7 @@ impl Evidence {
         // Where little is covered, as by a shared plasmid, the strays have nothing to do with it.
         let strays = (aligned * strays).clamp(0.0, MOST_STRAYS * even.rate);
 
-        // Gaps and strays are evidence of their own, so they count unless the columns speak for even mutation.
+        // Gaps and strays are evidence of their own, so a hint from the columns is enough for them.
         let allowed =
             if pair.parameters.keeps_kmers() { ramp(signs, (0.0, SIGNIFICANT.0)) } else { 1.0 };
         // A denser sketch covers more of the diverged DNA itself, and has columns enough for proof.

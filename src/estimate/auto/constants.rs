@@ -1,6 +1,6 @@
 //! The thresholds and weights of `auto`, each with its unit and its origin, in the order of the steps.
 //!
-//! A number is *fitted* by least squares, *tuned* by hand on the same genomes, *taken* from another
+//! A number is *fitted* by least squares, *tuned* by trial on the same genomes, *taken* from another
 //! tool, or *reasoned*. `docs/accuracy.md` names the genomes.
 
 use std::ops::RangeInclusive;

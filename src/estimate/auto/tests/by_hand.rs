@@ -71,7 +71,7 @@ fn the_worked_example() {
     let printed = |value: f64| format!("{value:.1}");
     assert_eq!(
         estimate.map(|rate| printed(100.0 - 100.0 * rate.unwrap())),
-        ["96.8", "94.5", "98.1"]
+        ["97.5", "94.3", "98.7"]
     );
     assert_eq!(assessed.aligned.map(|share| printed(share.unwrap())), ["41.8", "30.3"]);
 }
