@@ -15,6 +15,11 @@ pub fn dna(rng: &mut Rng, length: usize) -> Vec<u8> {
     (0..length).map(|_| b"ACGT"[rng.random_range(0..4)]).collect()
 }
 
+/// The reverse complement.
+pub fn turned(sequence: &[u8]) -> Vec<u8> {
+    needletail::Sequence::reverse_complement(sequence)
+}
+
 /// Copies of one unit, each with a few changes of its own.
 pub fn repeats(rng: &mut Rng, unit: usize, copies: usize) -> Vec<u8> {
     let mut array = dna(rng, unit).repeat(copies);

@@ -105,6 +105,11 @@ impl Counts {
         ((self.present() + self.mismatches() + beyond) / self.total).min(1.0)
     }
 
+    /// The samples that are not counted as homologous.
+    fn uncovered(&self) -> f64 {
+        (self.total - self.present() - self.mismatches()).max(0.0)
+    }
+
     /// The matches whose k-mer this genome has once.
     pub(super) fn unique_matches(&self) -> f64 {
         self.matches[0]
@@ -160,7 +165,7 @@ pub(super) fn add_unplaced(pair: &Pair<'_>, covers: &[Cover; 2], counts: &mut [C
             };
             sizes.iter().map(samples).sum::<f64>()
         };
-        let room = (counts.total - counts.present() - counts.mismatches()).max(0.0);
+        let room = counts.uncovered();
         match implied(0.0) {
             ..1.0 => 0.0,
             _ => root(0.0, room, |unplaced| implied(unplaced) - unplaced).unwrap_or(room),
@@ -169,6 +174,6 @@ pub(super) fn add_unplaced(pair: &Pair<'_>, covers: &[Cover; 2], counts: &mut [C
     // Both genomes have those samples. Only the one in more contigs has all of its pieces apart.
     let most = unplaced(0).max(unplaced(1));
     for counts in counts {
-        counts.unplaced = most.min(counts.total - counts.present() - counts.mismatches()).max(0.0);
+        counts.unplaced = most.min(counts.uncovered());
     }
 }

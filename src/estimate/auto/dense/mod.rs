@@ -138,7 +138,7 @@ impl Aligner {
         let mut bounds = Vec::new();
         let free = [0, 1].map(|side| self.taken[side].gaps(self.readings[side].len, &mut bounds));
         let [own, other] = &self.readings;
-        self.index.fill(other, &free[1], SEED);
+        self.index.fill(other, &free[1]);
         let mut seeds = Vec::new();
         for part in &free[0] {
             for (at, word) in own.words(part.clone(), SEED) {

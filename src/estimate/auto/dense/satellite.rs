@@ -34,7 +34,7 @@ pub(super) fn nearest_copies(
         for n in 0..SATELLITE_TRIES {
             let start = (other.len as f64 * (n as f64 * GOLDEN).fract()) as usize;
             let part = start..other.len.min(start + SATELLITE_UNIT);
-            index.fill(other, &[part], SEED);
+            index.fill(other, &[part]);
             for (window, best) in &mut best {
                 let words =
                     own.words(window.start + window.len() * n / SATELLITE_TRIES..window.end, SEED);

@@ -5,9 +5,9 @@ use super::course::Path;
 use super::reading::Reading;
 use super::repair::fewest_edits;
 use super::words::WordIndex;
-use crate::estimate::auto::constants::{MATCH, MISMATCH};
+use crate::estimate::auto::constants::{MATCH, MISMATCH, SEED};
 use crate::sketch::samples::Samples;
-use crate::testing::{dna, mutated, rng};
+use crate::testing::{dna, mutated, rng, turned};
 use crate::{Parameters, Scaled, Sketcher};
 
 const K: usize = 19;
@@ -26,10 +26,6 @@ fn read(contigs: &[&[u8]], scaled: u32) -> (Reading, Vec<u8>) {
         plain[at..at + K].copy_from_slice(&letters[at..at + K]);
     }
     (reading, plain)
-}
-
-fn turned(sequence: &[u8]) -> Vec<u8> {
-    needletail::Sequence::reverse_complement(sequence)
 }
 
 fn grown(sequences: [&[u8]; 2], seed: Seed) -> Block {
@@ -111,10 +107,11 @@ fn a_block_ends_where_the_homology_does() {
 fn a_short_word_is_found_on_either_strand() {
     let letters = dna(&mut rng(5), 300);
     let (reading, mut index) = (read(&[&letters], 1).0, WordIndex::default());
-    index.fill(&reading, std::slice::from_ref(&(0..300)), 11);
+    index.fill(&reading, std::slice::from_ref(&(0..300)));
     for (query, is_opposite) in [(letters.clone(), false), (turned(&letters), true)] {
         let query = read(&[&query], 1).0;
-        let seeds = query.words(0..300, 11).filter_map(|(at, word)| index.seed(&reading, at, word));
+        let seeds =
+            query.words(0..300, SEED).filter_map(|(at, word)| index.seed(&reading, at, word));
         let seeds: Vec<_> = seeds.collect();
         let facing = |at: usize| if is_opposite { 299 - at } else { at };
         assert!(seeds.len() > 200);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::block::Seed;
 use super::reading::{Reading, WORD};
+use crate::estimate::auto::constants::SEED;
 use crate::sketch::kmer;
 
 /// A table with one place in each slot. A later word takes the slot of an earlier one, which costs little:
@@ -11,19 +12,17 @@ use crate::sketch::kmer;
 #[derive(Default)]
 pub(super) struct WordIndex {
     places: Vec<usize>,
-    length: usize,
 }
 
 impl WordIndex {
-    /// Empties it, and adds the words of `length` bases in `parts` of a reading.
+    /// Empties it, and adds the words of [`SEED`] bases in `parts` of a reading.
     #[inline(always)]
-    pub fn fill(&mut self, reading: &Reading, parts: &[Range<usize>], length: usize) {
+    pub fn fill(&mut self, reading: &Reading, parts: &[Range<usize>]) {
         let words: usize = parts.iter().map(Range::len).sum();
-        self.length = length;
         self.places.clear();
         self.places.resize(2 * words + 1, 0);
         for part in parts {
-            for (at, word) in reading.words(part.clone(), length) {
+            for (at, word) in reading.words(part.clone(), SEED) {
                 let slot = self.slot(word);
                 self.places[slot] = at;
             }
@@ -34,15 +33,15 @@ impl WordIndex {
     #[inline(always)]
     pub fn seed(&self, reading: &Reading, at: usize, word: u64) -> Option<Seed> {
         let place = self.places[self.slot(word)];
-        let found = reading.strands[0].word(place)[0] >> (2 * (WORD - self.length));
-        let is_found = found == word || found == kmer::reverse_complement(word, self.length);
-        (is_found && place + self.length <= reading.len)
-            .then(|| Seed::of_word([at, place], self.length, found != word))
+        let found = reading.strands[0].word(place)[0] >> (2 * (WORD - SEED));
+        let is_found = found == word || found == kmer::reverse_complement(word, SEED);
+        (is_found && place + SEED <= reading.len)
+            .then(|| Seed::of_word([at, place], SEED, found != word))
     }
 
     #[inline(always)]
     fn slot(&self, word: u64) -> usize {
-        let canonical = word.min(kmer::reverse_complement(word, self.length));
+        let canonical = word.min(kmer::reverse_complement(word, SEED));
         let mixed = canonical.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         ((u128::from(mixed) * self.places.len() as u128) >> 64) as usize
     }

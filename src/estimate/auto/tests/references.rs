@@ -12,7 +12,7 @@ use super::super::homology::Homology;
 use super::super::set::SampleSet;
 use crate::estimate::matching::{Matcher, Pair};
 use crate::sketch::kernel::ABSENT;
-use crate::testing::{Rng, dna, mutated, repeats, rng};
+use crate::testing::{Rng, dna, mutated, repeats, rng, turned};
 use crate::{Parameters, Scaled, Sketcher};
 
 fn with_pair(sequences: [&[u8]; 2], check: impl FnOnce(&Pair<'_>)) {
@@ -20,10 +20,6 @@ fn with_pair(sequences: [&[u8]; 2], check: impl FnOnce(&Pair<'_>)) {
     let sketcher = Sketcher::new(Parameters { scaled, min_hashes: 0, ..Parameters::default() });
     let [a, b] = sequences.map(|sequence| sketcher.sketch("any", [sequence]).unwrap());
     check(&Matcher::default().pair(&a, &b, None));
-}
-
-fn turned(sequence: &[u8]) -> Vec<u8> {
-    needletail::Sequence::reverse_complement(sequence)
 }
 
 /// A genome with a repeat, and a copy with substitutions, a deletion, an inversion and a foreign end.
