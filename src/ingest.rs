@@ -10,7 +10,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use rayon::prelude::*;
 
-use crate::input::{Format, Sink, Source, check_name, record_id};
+use crate::input::{Format, Sink, Source, check_name, fragment_id, record_id};
 use crate::sketch::{Builder, Header};
 use crate::{Error, Genome, Inputs, Progress, Result, Sketcher};
 
@@ -130,7 +130,7 @@ impl Ingest {
             ids: HashSet::new(),
             outcomes: Vec::new(),
         };
-        match source.read(&mut reader) {
+        match source.read(&mut reader, self.sources.len() < rayon::current_num_threads()) {
             Ok(format) => (Some(format), reader.finish()),
             Err(error) => (None, vec![Outcome::Failed(error)]),
         }
@@ -142,13 +142,12 @@ impl Ingest {
             Outcome::Sketched(genome) => Some(genome),
             _ => None,
         });
-        if format == Some(Format::Fastq) && !self.sketcher.reads && genomes.clone().next().is_some()
-        {
+        if format == Some(Format::Fastq) && !source.is_reads && genomes.clone().next().is_some() {
             tracing::warn!(
                 "{path}: FASTQ is being read as an assembly; if these are sequencing reads, add --reads"
             );
         }
-        if let Some(safer) = genomes.find_map(Genome::safer_k).filter(|_| !self.sketcher.reads) {
+        if let Some(safer) = genomes.find_map(Genome::safer_k).filter(|_| !source.is_reads) {
             let k = self.sketcher.parameters().k;
             tracing::warn!(
                 "{path}: k = {k} is too small for this genome, so k-mers match by chance; use -k {safer} or more"
@@ -240,10 +239,11 @@ impl Sink for Reader<'_> {
                 per_record: self.ingest.per_record,
                 ..Header::default()
             };
-            (header, self.ingest.sketcher.builder())
+            (header, self.ingest.sketcher.reads(self.source.is_reads).builder())
         });
         builder.end_record();
-        builder.name_record(record_id(header));
+        let id = record_id(header);
+        builder.name_record(if self.source.is_reads { fragment_id(id) } else { id });
         if builder.letters() == 0 {
             header.clone_into(&mut genome.description);
         }

@@ -2,6 +2,8 @@
 
 pub use crate::estimate::auto::Evidence;
 pub use crate::estimate::auto::constants::WEIGHTS;
+pub use crate::estimate::reads::Reading;
+pub use crate::estimate::reads::constants::WEIGHTS as READS_WEIGHTS;
 pub use crate::sketch::kernel::Kernel;
 
 use crate::Parameters;

@@ -45,8 +45,7 @@ impl<'a> Training<'a> {
         for case in self.0.iter().filter(|case| case.pair.truth == Truth::Aligned) {
             *aligned.entry(&case.pair.groups).or_default() += 1.0;
         }
-        // The normal equations, with their right-hand side in the last column.
-        let mut system = [[0.0; TERMS + 1]; TERMS];
+        let mut system = LeastSquares::<TERMS>::new();
         for case in self.0.iter().filter(is_used) {
             let Some(mut evidence) = case.evidence else { continue };
             dropped.into_iter().for_each(|term| evidence.terms[term] = 0.0);
@@ -60,15 +59,11 @@ impl<'a> Training<'a> {
                 }
                 _ => case.cut.weight,
             };
-            for (row, factor) in system.iter_mut().zip(evidence.terms) {
-                let values =
-                    evidence.terms.into_iter().chain([rate - evidence.even_rate - evidence.level]);
-                let weight = factor * (share / typical_error).powi(2);
-                row.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
-            }
+            let rest = rate - evidence.even_rate - evidence.level;
+            system.add(evidence.terms, rest, share / typical_error);
         }
-        dropped.into_iter().for_each(|term| system[term][term] = 1.0);
-        solve(system)
+        dropped.into_iter().for_each(|term| system.rows[term].0[term] = 1.0);
+        system.solve()
     }
 
     /// Gives the ANI of any case by weights that were fitted without its groups.
@@ -88,14 +83,36 @@ impl<'a> Training<'a> {
     }
 }
 
-/// Gauss-Jordan elimination, which needs no pivoting on normal equations.
-fn solve(mut system: [[f64; TERMS + 1]; TERMS]) -> Weights {
-    for i in 0..TERMS {
-        let pivot = system[i].map(|value| value / system[i][i]);
-        for row in &mut system {
-            *row = std::array::from_fn(|j| row[j] - row[i] * pivot[j]);
-        }
-        system[i] = pivot;
+/// The normal equations, each with its right-hand side.
+pub struct LeastSquares<const N: usize> {
+    rows: [([f64; N], f64); N],
+}
+
+impl<const N: usize> LeastSquares<N> {
+    pub fn new() -> Self {
+        Self { rows: [([0.0; N], 0.0); N] }
     }
-    system.map(|row| row[TERMS])
+
+    /// The error of this case counts `scale` times.
+    pub fn add(&mut self, terms: [f64; N], wanted: f64, scale: f64) {
+        for ((sums, right), factor) in self.rows.iter_mut().zip(terms) {
+            let weight = factor * scale * scale;
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+            *right += weight * wanted;
+        }
+    }
+
+    /// Gauss-Jordan elimination, which needs no pivoting on normal equations.
+    pub fn solve(mut self) -> [f64; N] {
+        for i in 0..N {
+            let (sums, right) = self.rows[i];
+            let pivot = (sums.map(|sum| sum / sums[i]), right / sums[i]);
+            for (sums, right) in &mut self.rows {
+                *right -= sums[i] * pivot.1;
+                *sums = std::array::from_fn(|j| sums[j] - sums[i] * pivot.0[j]);
+            }
+            self.rows[i] = pivot;
+        }
+        self.rows.map(|row| row.1)
+    }
 }

@@ -8,6 +8,8 @@ mod cases;
 mod common;
 mod fit;
 mod peers;
+mod profile;
+mod reads;
 mod real;
 mod scores;
 mod simulated;
@@ -51,7 +53,11 @@ enum Part {
     Parameters,
     Uniform,
     Repeats,
+    /// Simulated libraries of mutated genomes
     Reads,
+    /// Simulated libraries of real relatives, and the refit of the weights for reads
+    ReadPairs,
+    Profile,
 }
 
 fn main() -> Result<()> {
@@ -106,7 +112,13 @@ fn main() -> Result<()> {
         simulated::repeats(&options.data.join("repeats"))?;
     }
     if wanted(Part::Reads) {
-        simulated::reads(&data)?;
+        reads::mutants(&data)?;
+    }
+    if wanted(Part::ReadPairs) {
+        reads::relatives(&data)?;
+    }
+    if wanted(Part::Profile) {
+        profile::communities(&data)?;
     }
     Ok(())
 }

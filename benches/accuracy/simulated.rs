@@ -9,7 +9,7 @@ use crate::common::synth::{Synth, changed_share};
 use crate::common::{Result, heading, mean, row, sequences};
 use crate::truth::{Data, Truth};
 
-fn sketch(records: &[impl AsRef<[u8]>]) -> Result<Genome> {
+pub fn sketch(records: &[impl AsRef<[u8]>]) -> Result<Genome> {
     Ok(Sketcher::default().sketch("simulated", records)?)
 }
 
@@ -19,7 +19,7 @@ fn rate(a: &Genome, b: &Genome) -> Result<f64> {
 }
 
 /// The first genome of each group.
-fn real_genomes(data: &Data) -> Result<Vec<Vec<Vec<u8>>>> {
+pub fn real_genomes(data: &Data) -> Result<Vec<Vec<Vec<u8>>>> {
     let pairs = data.of(Truth::OrthoAni);
     pairs.chunk_by(|a, b| a.groups == b.groups).map(|pairs| data.records(pairs[0], 0)).collect()
 }
@@ -96,35 +96,6 @@ pub fn repeats(folder: &Path) -> Result<()> {
                 RATES.into_iter().map(cell).collect::<Result<Vec<_>>>()?,
             );
         }
-    }
-    Ok(())
-}
-
-pub fn reads(data: &Data) -> Result<()> {
-    const COVERAGES: [f64; 3] = [10.0, 0.5, 0.1];
-    let genomes = real_genomes(data)?;
-    let columns =
-        ["Mutated by".to_owned()].into_iter().chain(COVERAGES.map(|depth| format!("{depth}×")));
-    heading("Reads with 0.5 % errors: mean (worst) gap to the assembly's ANI", columns);
-    for r in [0.01, 0.05] {
-        let gaps = |(n, records): (usize, &Vec<Vec<u8>>)| -> Result<Vec<f64>> {
-            let (original, mut synth) = (sketch(records)?, Synth::new(n as u64));
-            let mutant: Vec<_> = records.iter().map(|record| synth.mutated(record, r)).collect();
-            let assembled = rate(&original, &sketch(&mutant)?)?;
-            let gap = |depth| {
-                let reads = Sketcher::default()
-                    .reads(true)
-                    .sketch("reads", synth.reads(&mutant, depth, 0.005))?;
-                Ok(100.0 * (rate(&reads, &original)? - assembled).abs())
-            };
-            COVERAGES.into_iter().map(gap).collect()
-        };
-        let gaps: Vec<_> = genomes.par_iter().enumerate().map(gaps).collect::<Result<_>>()?;
-        let cell = |i: usize| {
-            let gaps = || gaps.iter().map(|gaps| gaps[i]);
-            format!("{:.2} ({:.2})", mean(gaps()), gaps().fold(0.0, f64::max))
-        };
-        row(format!("{} %", 100.0 * r), (0..COVERAGES.len()).map(cell));
     }
     Ok(())
 }

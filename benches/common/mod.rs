@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each benchmark needs only a part")]
 
+pub mod library;
 pub mod plot;
 pub mod synth;
 pub mod timer;

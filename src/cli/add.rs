@@ -15,6 +15,7 @@ Examples:
   kmerdb add lab.kmerdb genomes/ ncbi_dataset.zip extra.fna.gz
   kmerdb add lab.kmerdb --list paths.txt --metadata strains.csv
   kmerdb add lab.kmerdb assemblies/*/contigs.fasta --name-from folder
+  kmerdb add runs.kmerdb --samples sheet.csv --reads
   kmerdb add viruses.kmerdb viruses.fna --per-record
   kmerdb add outbreak.kmerdb isolates/ --keep-sequence
 
@@ -24,7 +25,7 @@ pub struct Add {
     #[arg(value_name = "DB")]
     database: PathBuf,
     /// Sequence files, folders or zips; - is standard input
-    #[arg(value_name = "INPUT", required_unless_present_any = ["list", "metadata"])]
+    #[arg(value_name = "INPUT", required_unless_present_any = ["list", "samples", "metadata"])]
     inputs: Vec<PathBuf>,
     /// A file of paths, one a line
     #[arg(long, value_name = "FILE")]
@@ -36,7 +37,7 @@ pub struct Add {
     #[arg(long, conflicts_with = "reads")]
     keep_sequence: bool,
     /// Read all inputs as one genome or read set of this name
-    #[arg(long = "as", value_name = "NAME", conflicts_with_all = ["per_record", "name_from"])]
+    #[arg(long = "as", value_name = "NAME", conflicts_with_all = ["per_record", "name_from", "samples"])]
     as_name: Option<String>,
     #[command(flatten)]
     sketch: SketchOptions,
@@ -44,9 +45,11 @@ pub struct Add {
 
 impl Add {
     pub fn run(self, console: &Console) -> Result<()> {
-        if let (true, None, Some(table)) =
-            (self.inputs.is_empty(), &self.list, &self.sketch.metadata)
-        {
+        if let (true, None, Some(table)) = (
+            self.inputs.is_empty(),
+            self.list.as_ref().or(self.sketch.samples.as_ref()),
+            &self.sketch.metadata,
+        ) {
             return upkeep::annotate(&self.database, table);
         }
         if let Some(swapped) = self
@@ -59,7 +62,7 @@ impl Add {
                 "it is a database, not a sequence file; the order is `kmerdb add DB INPUT...`";
             return Err(Error::new(ErrorKind::Input, message).in_file(swapped));
         }
-        let mut inputs = self.sketch.inputs(&self.inputs);
+        let mut inputs = self.sketch.with_samples(self.sketch.inputs(&self.inputs))?;
         if let Some(list) = &self.list {
             inputs = inputs.with_list(list)?;
         }

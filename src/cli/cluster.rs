@@ -1,13 +1,12 @@
 //! `kmerdb cluster`
 
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Clustering, Linkage, Member, Table, Value};
 use kmerdb::{Comparer, Measure, Result};
 use rayon::prelude::*;
 
-use super::options::{CompareOptions, MeasureOption, SketchOptions};
+use super::collection::Collection;
+use super::options::{CompareOptions, MeasureOption, SPECIES, SketchOptions};
 use super::output::{self, TableOptions};
 use super::{Console, collection, usage};
 
@@ -22,10 +21,10 @@ Examples:
 Each genome gets a row with its cluster, the cluster's representative, and its ANI to that.
 --by total_ani or snps adds that column too.")]
 pub struct Cluster {
-    /// A database, a folder or a sequence file
-    collection: PathBuf,
+    #[command(flatten)]
+    collection: Collection,
     /// The least ANI within a cluster, in percent; by total_ani, the least of that
-    #[arg(long, value_name = "P", default_value_t = 95.0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "P", default_value_t = SPECIES, allow_negative_numbers = true)]
     min_ani: f64,
     /// The least value of the larger aligned fraction, in percent [default: 15, or 0 by total_ani]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
@@ -67,16 +66,15 @@ impl Cluster {
             Some(max_snps) => search.max_snps(max_snps),
             None => search,
         };
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
-            &self.sketch,
-            self.compare.align,
-            &self.table.to,
-            console,
+        let (database, mut out) =
+            self.collection.open(&self.sketch, self.compare.align, &self.table.to, console)?;
+        collection::check_columns(
+            &database,
+            self.collection.path(&self.sketch),
+            self.quality.as_slice(),
         )?;
-        collection::check_columns(&database, &self.collection, self.quality.as_slice())?;
         let mut clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
-            .map_err(|e| e.in_file(&self.collection))?
+            .map_err(|e| e.in_file(self.collection.path(&self.sketch)))?
             .by(by);
         let linkage = match self.method {
             Method::Greedy => Linkage::Greedy,

@@ -3,11 +3,58 @@
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-use kmerdb::{Database, Error, ErrorKind, Parameters, Result};
+use clap::Args;
+use kmerdb::{Database, Error, ErrorKind, Inputs, Parameters, Result};
 
 use super::options::SketchOptions;
 use super::output::{Output, OutputOption};
 use super::{Console, usage};
+
+/// The genomes of a command that takes nothing else.
+#[derive(Args)]
+pub struct Collection {
+    /// A database; or folders and sequence files
+    #[arg(id = "collection", value_name = "COLLECTION", required_unless_present_any = ["list", "samples"])]
+    paths: Vec<PathBuf>,
+    /// A file of paths, one a line
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+}
+
+impl Collection {
+    pub fn of(path: Option<PathBuf>) -> Self {
+        Self { paths: Vec::from_iter(path), list: None }
+    }
+
+    /// Opens the collection, and first the output, so that a bad path fails before any sketching. With
+    /// `sequence`, files keep theirs.
+    pub fn open<'a>(
+        &self,
+        sketch: &SketchOptions,
+        sequence: bool,
+        to: &OutputOption,
+        console: &'a Console,
+    ) -> Result<(Database, BufWriter<Output<'a>>)> {
+        let inputs = self.list.iter().try_fold(sketch.inputs(&self.paths), Inputs::with_list)?;
+        let inputs = sketch.with_samples(inputs)?;
+        let others = sketch.paths(&inputs);
+        let out = to.open(inputs.paths().iter().chain(&self.list).chain(&others), console)?;
+        let database = match inputs.paths() {
+            [path] if sketch.samples.is_none() && Database::is_at(path) => stored(path, sketch)?,
+            _ => {
+                let reading = Reading { reads: sketch.reads, sequence, ..Reading::default() };
+                sketched(&inputs, sketch, reading, console)?
+            }
+        };
+        Ok((database, out))
+    }
+
+    /// The path to name in a message about the collection.
+    pub fn path<'a>(&'a self, sketch: &'a SketchOptions) -> &'a Path {
+        let path = self.paths.iter().chain(&self.list).chain(&sketch.samples).next();
+        path.map_or(Path::new(""), PathBuf::as_path)
+    }
+}
 
 /// How a collection of files is read, beside the options that were given.
 #[derive(Default)]
@@ -19,56 +66,46 @@ pub struct Reading {
     pub sequence: bool,
 }
 
-/// Opens a database, or sketches files.
+/// Opens the database that queries are looked for in, or sketches its files. If the queries are reads, so
+/// are its FASTQ files.
 pub fn open(
     path: &Path,
+    sketch: &SketchOptions,
+    reading: Reading,
+    console: &Console,
+) -> Result<Database> {
+    if Database::is_at(path) {
+        return stored(path, sketch);
+    }
+    let inputs = sketch.inputs(&[path.to_owned()]).fastq_as_reads(sketch.reads);
+    sketched(&inputs, sketch, reading, console)
+}
+
+fn stored(path: &Path, sketch: &SketchOptions) -> Result<Database> {
+    if sketch.metadata.is_some() {
+        return Err(usage(
+            "--metadata is for files; store it in a database with `kmerdb annotate DB TABLE`",
+        ));
+    }
+    let database = Database::open(path)?;
+    sketch.check(database.parameters(), path)?;
+    Ok(database)
+}
+
+fn sketched(
+    inputs: &Inputs,
     sketch: &SketchOptions,
     Reading { defaults, reads, sequence }: Reading,
     console: &Console,
 ) -> Result<Database> {
-    if Database::is_at(path) {
-        if sketch.metadata.is_some() {
-            return Err(usage(
-                "--metadata is for files; store it in a database with `kmerdb annotate DB TABLE`",
-            ));
-        }
-        let database = Database::open(path)?;
-        sketch.check(database.parameters(), path)?;
-        return Ok(database);
-    }
     let mut options = sketch.add_options(console)?;
     (options.reads, options.keep_sequence) = (reads, sequence);
-    let (database, mut failures) = Database::sketch(
-        &sketch.inputs(&[path.to_owned()]),
-        &sketch.parameters(defaults),
-        &options,
-    )?;
+    let (database, mut failures) =
+        Database::sketch(inputs, &sketch.parameters(defaults), &options)?;
     // With no genome at all there is nothing to go on with.
     let fatal = if database.is_empty() { failures.pop() } else { None };
     console.failed(failures);
     fatal.map_or(Ok(database), Err)
-}
-
-/// Opens all that a command with one collection and no other input needs. The output comes first,
-/// so that a bad path fails before any sketching.
-pub fn open_with_output<'a>(
-    path: &'a PathBuf,
-    sketch: &'a SketchOptions,
-    sequence: bool,
-    to: &OutputOption,
-    console: &'a Console,
-) -> Result<(Database, BufWriter<Output<'a>>)> {
-    let out = to.open(inputs(path, sketch), console)?;
-    let reading = Reading { reads: sketch.reads, sequence, ..Reading::default() };
-    Ok((open(path, sketch, reading, console)?, out))
-}
-
-/// The paths that a command with one collection reads.
-pub fn inputs<'a>(
-    path: &'a PathBuf,
-    sketch: &'a SketchOptions,
-) -> impl Iterator<Item = &'a PathBuf> {
-    std::iter::once(path).chain(&sketch.metadata)
 }
 
 /// The metadata columns of a collection, in the order that they first appear.

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use kmerdb::report::DotPlot;
-use kmerdb::{Database, Error, ErrorKind, Genome, Hit, Parameters, Result, Search};
+use kmerdb::{Database, Error, ErrorKind, Genome, Hit, Inputs, Parameters, Result, Search};
 
 use super::collection::{self, Reading};
-use super::options::{CompareOptions, SketchOptions};
+use super::options::{CompareOptions, MIN_ANI, SketchOptions};
 use super::output::{self, Image, OutputOption};
 use super::{Console, usage};
 
@@ -26,10 +26,10 @@ pub struct DotPlotCommand {
     /// The genomes to search: a database, a folder or a sequence file
     collection: PathBuf,
     /// One genome; - is standard input
-    #[arg(required_unless_present = "name")]
+    #[arg(required_unless_present_any = ["name", "samples"], conflicts_with = "samples")]
     query: Option<PathBuf>,
     /// Take a genome of the collection as the query
-    #[arg(long, value_name = "STORED", allow_hyphen_values = true, conflicts_with = "query")]
+    #[arg(long, value_name = "STORED", allow_hyphen_values = true, conflicts_with_all = ["query", "samples"])]
     name: Option<String>,
     /// The genome of the collection to draw it against [default: its best hit, other than itself]
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
@@ -38,7 +38,7 @@ pub struct DotPlotCommand {
     #[arg(long, value_name = "N")]
     window: Option<NonZeroU64>,
     /// The least ANI of the best hit, in percent
-    #[arg(long, value_name = "P", default_value_t = 80.0, allow_negative_numbers = true)]
+    #[arg(long, value_name = "P", default_value_t = MIN_ANI, allow_negative_numbers = true)]
     min_ani: f64,
     /// The least value of its larger aligned fraction, in percent
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
@@ -62,7 +62,9 @@ impl DotPlotCommand {
         }
         let search =
             self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
-        let read = collection::inputs(&self.collection, &self.sketch).chain(&self.query);
+        let inputs = self.sketch.with_samples(self.sketch.inputs(self.query.as_slice()))?;
+        let others = self.sketch.paths(&inputs);
+        let read = [&self.collection].into_iter().chain(&self.query).chain(&others);
         let mut out = self.to.open(read, console)?;
         let stored = self.query.as_ref().filter(|path| Database::is_at(path));
         let stored = stored.map(Database::open).transpose()?;
@@ -70,7 +72,7 @@ impl DotPlotCommand {
         let reading = Reading { defaults, reads: false, sequence: true };
         let database = collection::open(&self.collection, &self.sketch, reading, console)?;
 
-        let query = self.query(&database, stored, console)?;
+        let query = self.query(&database, &inputs, stored, console)?;
         let window = self.window.unwrap_or_else(|| DotPlot::window_for(query.summary().bases()));
         let search = search.regions(Some(window));
         let hit = match &self.reference {
@@ -94,10 +96,11 @@ impl DotPlotCommand {
     fn query(
         &self,
         database: &Database,
+        inputs: &Inputs,
         stored: Option<Database>,
         console: &Console,
     ) -> Result<Genome> {
-        let Some(path) = &self.query else {
+        let Some(path) = self.query.as_ref().or(self.sketch.samples.as_ref()) else {
             return database.genome(self.name.as_deref().unwrap_or_default());
         };
         let mut genomes = match stored {
@@ -106,9 +109,7 @@ impl DotPlotCommand {
             }
             None => {
                 let sketcher = self.sketch.add_options(console)?.sketcher(database.parameters());
-                sketcher
-                    .keep_sequence(true)
-                    .sketch_files(&self.sketch.inputs(std::slice::from_ref(path)))
+                sketcher.keep_sequence(true).sketch_files(inputs)
             }
         };
         genomes.pop().filter(|_| genomes.is_empty()).unwrap_or_else(|| {

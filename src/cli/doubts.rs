@@ -2,10 +2,7 @@
 
 use kmerdb::{Comparison, Estimator, Flag, Hit};
 
-use super::options::CompareOptions;
-
-/// The ANI, in percent, at which bacteria and phages are usually parted into species.
-const SPECIES: f64 = 95.0;
+use super::options::{CompareOptions, SPECIES};
 
 /// Counts the pairs whose sketches leave something open.
 pub struct Doubts {

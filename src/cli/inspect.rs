@@ -6,6 +6,7 @@ use clap::Args;
 use kmerdb::report::{Table, TableFormat, Value};
 use kmerdb::{Database, Result, Summary};
 
+use super::collection::Collection;
 use super::options::SketchOptions;
 use super::output::{self, TableOptions};
 use super::{Console, collection};
@@ -20,9 +21,8 @@ Examples:
 kmers is L, the k-mer positions, and is always exact. exact says whether distinct_kmers, d1 and the
 histogram were counted, or scaled up from the sketch.")]
 pub struct List {
-    /// A database, a folder or a sequence file
-    #[arg(value_name = "DB")]
-    collection: PathBuf,
+    #[command(flatten)]
+    collection: Collection,
     /// Add the columns seen_once, largest_count and histogram
     #[arg(long)]
     histogram: bool,
@@ -40,8 +40,8 @@ Examples:
   kmerdb info lab.kmerdb GCF_000005845.2 --format json")]
 pub struct Info {
     /// A database, a folder or a sequence file
-    #[arg(value_name = "DB")]
-    collection: PathBuf,
+    #[arg(value_name = "DB", required_unless_present = "samples")]
+    collection: Option<PathBuf>,
     /// A stored genome
     name: Option<String>,
     #[command(flatten)]
@@ -107,13 +107,8 @@ fn title(column: &str, fixed: &[&str]) -> String {
 
 impl List {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
-            &self.sketch,
-            false,
-            &self.table.to,
-            console,
-        )?;
+        let (database, mut out) =
+            self.collection.open(&self.sketch, false, &self.table.to, console)?;
         let metadata = collection::metadata_columns(&database)?;
         let fixed: Vec<&str> = COLUMNS
             .into_iter()
@@ -138,8 +133,7 @@ impl List {
 
 impl Info {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
+        let (database, mut out) = Collection::of(self.collection.clone()).open(
             &self.sketch,
             false,
             &self.table.to,

@@ -1,13 +1,12 @@
 //! `kmerdb matrix`
 
-use std::path::PathBuf;
-
 use clap::{Args, ValueEnum};
 use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
 use kmerdb::{Result, Shard};
 
+use super::collection::Collection;
 use super::doubts::Doubts;
-use super::options::{ColumnOptions, CompareOptions, MeasureOption, SketchOptions};
+use super::options::{ColumnOptions, CompareOptions, MIN_ANI, MeasureOption, SketchOptions};
 use super::output::{self, OutputOption};
 use super::{Console, collection, query, usage};
 
@@ -23,8 +22,8 @@ Examples:
 Genomes are in name order. Edges have the columns of `query`, with each pair once. For an estimator
 with a direction, a square has the row as t, and the other formats have the shorter genome as t.")]
 pub struct Matrix {
-    /// A database, a folder or a sequence file
-    collection: PathBuf,
+    #[command(flatten)]
+    collection: Collection,
     /// The least ANI, in percent; 0 is every pair [default: 80 for edges, 0 for square and phylip]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     min_ani: Option<f64>,
@@ -79,16 +78,11 @@ impl Matrix {
         let comparer = self.columns.comparer(&self.compare);
         let search = self
             .compare
-            .search(comparer, self.min_ani.unwrap_or(80.0), self.min_af, console)?
+            .search(comparer, self.min_ani.unwrap_or(MIN_ANI), self.min_af, console)?
             .by(self.measure.by);
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
-            &self.sketch,
-            self.compare.align,
-            &self.to,
-            console,
-        )?;
-        collection::check_columns(&database, &self.collection, &shown.metadata)?;
+        let (database, mut out) =
+            self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
+        collection::check_columns(&database, self.collection.path(&self.sketch), &shown.metadata)?;
         (shown.edges, shown.reads) = (true, database.has_reads());
         let mut writer = HitWriter::new(&mut out, format, shown)?;
         let mut doubts = Doubts::new(&self.compare);
@@ -109,13 +103,8 @@ impl Matrix {
             .compare
             .search(self.compare.comparer(), self.min_ani.unwrap_or(0.0), self.min_af, console)?
             .by(self.measure.by);
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
-            &self.sketch,
-            self.compare.align,
-            &self.to,
-            console,
-        )?;
+        let (database, mut out) =
+            self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
         let mut writer =
             MatrixWriter::new(&mut out, format, &database.names()?)?.by(self.measure.by);
         search.rows(&database, format == MatrixFormat::Phylip, |row| writer.row(row))?;

@@ -13,6 +13,11 @@ use kmerdb::{
 
 use super::Console;
 
+/// The least ANI of a hit or an edge, in percent, unless another is given.
+pub const MIN_ANI: f64 = 80.0;
+/// The ANI, in percent, at which bacteria and phages are usually parted into species.
+pub const SPECIES: f64 = 95.0;
+
 /// Lets clap list and complete the words of a type that the library parses.
 pub fn one_of<T>(words: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
 where
@@ -45,9 +50,12 @@ pub struct SketchOptions {
     /// Make each record a genome, named by its ID
     #[arg(long, conflicts_with = "reads")]
     per_record: bool,
-    /// The files are sequencing reads; mates (_1 and _2, _R1 and _R2) are one sample
+    /// The files are sequencing reads; mates (such as _R1 and _R2) are one sample
     #[arg(long)]
     pub reads: bool,
+    /// A sample sheet: a column of names and one or more of files, such as sample,fastq_1,fastq_2
+    #[arg(long, value_name = "TABLE", conflicts_with = "per_record")]
+    pub samples: Option<PathBuf>,
     /// Where a genome's name comes from
     #[arg(long, value_name = "PART", default_value = "file", value_parser = one_of::<NameFrom>(["file", "folder", "path"]))]
     name_from: NameFrom,
@@ -95,6 +103,16 @@ impl SketchOptions {
 
     pub fn inputs(&self, paths: &[PathBuf]) -> Inputs {
         Inputs::new(paths).name_from(self.name_from).per_record(self.per_record)
+    }
+
+    /// Adds the samples of the sheet, if one was given.
+    pub fn with_samples(&self, inputs: Inputs) -> Result<Inputs> {
+        self.samples.iter().try_fold(inputs, Inputs::with_samples)
+    }
+
+    /// The tables that were given, and the files in the sheet, none of which an output may replace.
+    pub fn paths(&self, samples: &Inputs) -> Vec<PathBuf> {
+        self.metadata.iter().chain(&self.samples).cloned().chain(samples.files()).collect()
     }
 
     pub fn add_options(&self, console: &Console) -> Result<AddOptions> {

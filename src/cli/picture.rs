@@ -1,12 +1,12 @@
 //! `kmerdb tree` and `kmerdb heatmap`, which both draw a whole matrix.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Heatmap, Tree, TreeMethod};
 use kmerdb::{AniMatrix, Error, ErrorKind, Result};
 
+use super::collection::Collection;
 use super::options::{CompareOptions, MeasureOption, SketchOptions};
 use super::output::{self, Image, OutputOption};
 use super::{Console, collection};
@@ -54,8 +54,8 @@ pub struct HeatmapCommand {
 
 #[derive(Args)]
 struct Whole {
-    /// A database, a folder or a sequence file
-    collection: PathBuf,
+    #[command(flatten)]
+    collection: Collection,
     /// Put these metadata columns before each name
     #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
     label: Vec<String>,
@@ -87,18 +87,13 @@ impl Whole {
             .compare
             .search(self.compare.comparer(), self.min_ani, min_af, console)?
             .by(self.measure.by);
-        let (database, mut out) = collection::open_with_output(
-            &self.collection,
-            &self.sketch,
-            self.compare.align,
-            &self.to,
-            console,
-        )?;
+        let (database, mut out) =
+            self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
         if database.is_empty() {
             return Err(Error::new(ErrorKind::Input, "it holds no genomes; add some first")
-                .in_file(&self.collection));
+                .in_file(self.collection.path(&self.sketch)));
         }
-        collection::check_columns(&database, &self.collection, &self.label)?;
+        collection::check_columns(&database, self.collection.path(&self.sketch), &self.label)?;
         let label = |genome: kmerdb::Summary| {
             let words: Vec<&str> = self
                 .label

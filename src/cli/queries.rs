@@ -17,7 +17,7 @@ pub struct Queries {
     /// The genomes to search: a database, a folder or a sequence file
     pub collection: PathBuf,
     /// The genomes to look for: databases, folders or sequence files; - is standard input
-    #[arg(id = "query", value_name = "QUERY", required_unless_present_any = ["name", "list"])]
+    #[arg(id = "query", value_name = "QUERY", required_unless_present_any = ["name", "list", "samples"])]
     paths: Vec<PathBuf>,
     /// Look for a genome of the collection; may be repeated
     #[arg(long, value_name = "STORED", allow_hyphen_values = true)]
@@ -26,14 +26,14 @@ pub struct Queries {
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
     /// Read all query files as one genome or read set of this name
-    #[arg(long = "as", value_name = "NAME", conflicts_with = "per_record")]
+    #[arg(long = "as", value_name = "NAME", conflicts_with_all = ["per_record", "samples"])]
     as_name: Option<String>,
     /// Print only the N best hits of each query [default: all]
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
-    /// The least ANI, in percent; 0 prints every pair
-    #[arg(long, value_name = "P", default_value_t = 80.0, allow_negative_numbers = true)]
-    min_ani: f64,
+    /// The least ANI, in percent; 0 prints every pair [default: 80, or 95 in a profile]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_ani: Option<f64>,
     /// The least value of the larger aligned fraction, in percent
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
     min_af: f64,
@@ -52,11 +52,14 @@ pub struct Opened<'a> {
     given: Inputs,
     /// For each path that was given, the database that it is.
     stored: Vec<Option<Database>>,
+    samples: Inputs,
 }
 
 impl Queries {
-    pub fn search(&self, comparer: Comparer, console: &Console) -> Result<Search> {
-        let search = self.compare.search(comparer, self.min_ani, self.min_af, console)?;
+    /// `min_ani` is the default.
+    pub fn search(&self, comparer: Comparer, min_ani: f64, console: &Console) -> Result<Search> {
+        let min_ani = self.min_ani.unwrap_or(min_ani);
+        let search = self.compare.search(comparer, min_ani, self.min_af, console)?;
         Ok(self.top.into_iter().fold(search, Search::top))
     }
 
@@ -72,8 +75,9 @@ impl Queries {
             given = given.with_list(list)?;
         }
         let paths = given.paths();
-        let read =
-            collection::inputs(&self.collection, &self.sketch).chain(paths).chain(&self.list);
+        let samples = self.sketch.with_samples(Inputs::default())?;
+        let others = self.sketch.paths(&samples);
+        let read = [&self.collection].into_iter().chain(paths).chain(&self.list).chain(&others);
         let out = self.to.open(read, console)?;
 
         let open = |path| Database::is_at(path).then(|| Database::open(path)).transpose();
@@ -83,7 +87,7 @@ impl Queries {
         let reading = Reading { defaults, reads: false, sequence };
         let database = collection::open(&self.collection, &self.sketch, reading, console)?;
         stored.iter().flatten().try_for_each(|queries| queries.check_comparable(&database))?;
-        Ok((Opened { options: self, database, given, stored }, out))
+        Ok((Opened { options: self, database, given, stored, samples }, out))
     }
 }
 
@@ -93,7 +97,7 @@ impl Opened<'_> {
             || self.stored.iter().flatten().chain([&self.database]).any(Database::has_reads)
     }
 
-    /// Gives `each` the hits of the named genomes, and then those of each path in turn.
+    /// Gives `each` the hits of the named genomes, then those of each path in turn, and then the samples'.
     pub fn search(
         &self,
         search: &Search,
@@ -120,6 +124,7 @@ impl Opened<'_> {
             }
             console.failed(search.query_files(database, &inputs, &sketcher, &mut each)?);
         }
+        console.failed(search.query_files(database, &self.samples, &sketcher, &mut each)?);
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use kmerdb::Result;
 use kmerdb::report::{HitFormat, HitOptions, HitWriter, TableFormat};
 
 use super::doubts::Doubts;
-use super::options::{ColumnOptions, CompareOptions};
+use super::options::{ColumnOptions, CompareOptions, MIN_ANI, SPECIES};
 use super::queries::Queries;
 use super::{Console, collection, output, usage};
 
@@ -18,14 +18,19 @@ Examples:
   kmerdb query lab.kmerdb --name GCF_000005845.2
   kmerdb query lab.kmerdb isolate.fna --top 1 --align
   kmerdb query lab.kmerdb sample_R1.fq.gz sample_R2.fq.gz --reads
+  kmerdb query lab.kmerdb --samples sheet.csv --reads --profile
 
 ani, ani_low and ani_high are percent identity and its interval. af_query and af_reference are the
 percent of each genome that the other covers. flags says why to be careful, or is -.
---align adds total_ani, snps and indels. --reads describes the queries alone.")]
+--align adds total_ani, snps and indels. --reads and --samples describe the queries; with
+--reads, the FASTQ files of the collection are read sets too.")]
 pub struct Query {
     /// TSV, JSON Lines, or the layout of another tool
     #[arg(long, value_enum, default_value = "tsv")]
     format: Format,
+    /// List only the genomes that a read set holds, each with its abundance
+    #[arg(long, conflicts_with_all = ["align", "estimator", "all_estimators"])]
+    profile: bool,
     #[command(flatten)]
     queries: Queries,
     #[command(flatten)]
@@ -69,12 +74,19 @@ impl Format {
 
 impl Query {
     pub fn run(self, console: &Console) -> Result<()> {
-        let Self { format, queries, columns } = &self;
+        let Self { format, profile, queries, columns } = &self;
         let (format, mut shown) = format.with(columns, &queries.compare)?;
-        let search = queries.search(columns.comparer(&queries.compare), console)?;
+        if *profile && !matches!(format, HitFormat::Table(_)) {
+            return Err(usage(
+                "another tool's format has no column for abundance; use tsv or json",
+            ));
+        }
+        let min_ani = if *profile { SPECIES } else { MIN_ANI };
+        let search =
+            queries.search(columns.comparer(&queries.compare), min_ani, console)?.profile(*profile);
         let (opened, mut out) = queries.open(queries.compare.align, console)?;
         collection::check_columns(&opened.database, &queries.collection, &shown.metadata)?;
-        shown.reads = opened.has_reads();
+        (shown.reads, shown.abundance) = (opened.has_reads(), *profile);
         let mut writer = HitWriter::new(&mut out, format, shown)?;
         let mut doubts = Doubts::new(&queries.compare);
         opened.search(&search, console, |hit| {

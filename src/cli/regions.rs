@@ -6,6 +6,7 @@ use clap::Args;
 use kmerdb::Result;
 use kmerdb::report::PafWriter;
 
+use super::options::MIN_ANI;
 use super::queries::Queries;
 use super::{Console, output, usage};
 
@@ -32,7 +33,7 @@ impl Regions {
         if self.queries.sketch.reads {
             return Err(usage("reads have no positions, and so no regions; assemble them first"));
         }
-        let search = self.queries.search(self.queries.compare.comparer(), console)?;
+        let search = self.queries.search(self.queries.compare.comparer(), MIN_ANI, console)?;
         let (opened, mut out) = self.queries.open(true, console)?;
         let mut writer = PafWriter::new(&mut out);
         opened.search(&search.regions(self.window), console, |hit| writer.write(&hit))?;

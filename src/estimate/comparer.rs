@@ -34,30 +34,37 @@ const REPETITIVE: f64 = 0.2;
 /// ```
 #[derive(Default)]
 pub struct Comparer {
+    matcher: Matcher,
+    judge: Judge,
+}
+
+/// The settings and buffers for a pair whose samples are matched.
+#[derive(Default)]
+struct Judge {
     estimator: Estimator,
     confidence: Confidence,
     all_estimators: bool,
-    matcher: Matcher,
     tally: Tally,
     scratch: auto::Scratch,
+    reading: Option<reads::Reading>,
 }
 
 impl Comparer {
     /// A comparer whose `ani` comes from `estimator`.
     pub fn new(estimator: Estimator) -> Self {
-        Self { estimator, ..Self::default() }
+        Self { judge: Judge { estimator, ..Judge::default() }, ..Self::default() }
     }
 
     /// Sets the level of the intervals.
     #[must_use]
     pub fn confidence(self, confidence: Confidence) -> Self {
-        Self { confidence, ..self }
+        Self { judge: Judge { confidence, ..self.judge }, ..self }
     }
 
     /// Also works out every estimator's rate, for [`Comparison::rate`].
     #[must_use]
     pub fn all_estimators(self, all_estimators: bool) -> Self {
-        Self { all_estimators, ..self }
+        Self { judge: Judge { all_estimators, ..self.judge }, ..self }
     }
 
     /// Compares at the coarser of the two sampling rates. The query is the target t and the
@@ -67,17 +74,23 @@ impl Comparer {
     }
 
     pub(crate) fn estimator(&self) -> Estimator {
-        self.estimator
+        self.judge.estimator
     }
 
     /// The level of its intervals.
     pub(crate) fn level(&self) -> f64 {
-        self.confidence.get()
+        self.judge.confidence.get()
     }
 
     /// A copy whose `ani` comes from `auto`.
     pub(crate) fn with_auto(&self) -> Self {
-        Self { estimator: Estimator::Auto, ..self.clone() }
+        self.with_estimator(Estimator::Auto)
+    }
+
+    fn with_estimator(&self, estimator: Estimator) -> Self {
+        Self::new(estimator)
+            .confidence(self.judge.confidence)
+            .all_estimators(self.judge.all_estimators)
     }
 
     /// Where two assemblies match, in blocks of at most `window` letters of the query.
@@ -88,16 +101,16 @@ impl Comparer {
         let pair = self.matcher.pair(query, reference, None);
         let swap = !is_natural_target(query.summary(), reference.summary());
         let ordered = if swap { pair.swapped() } else { pair };
-        let found = auto::assess(&ordered, &mut self.scratch, self.confidence.z());
+        let found = auto::assess(&ordered, &mut self.judge.scratch, self.judge.confidence.z());
         let Some(rate) = found.estimate.rate else { return Vec::new() };
-        let mut chains = self.scratch.homology.unbroken_chains(&ordered);
+        let mut chains = self.judge.scratch.homology.unbroken_chains(&ordered);
         chains.iter_mut().flatten().for_each(|anchor| anchor.rotate_left(swap.into()));
         blocks::of_chains(&pair, [query, reference], chains, (rate, window))
     }
 
     /// Whether any value that it reports has a direction.
     pub(crate) fn has_direction(&self) -> bool {
-        self.all_estimators || self.estimator != Estimator::Auto
+        self.judge.all_estimators || self.judge.estimator != Estimator::Auto
     }
 
     /// `held` is the genome that later calls share. The result does not depend on which that is.
@@ -111,7 +124,36 @@ impl Comparer {
     ) -> Result<Comparison> {
         held.parameters().check_comparable(other.parameters())?;
         let pair = self.matcher.pair(held, other, unpacked);
-        let pair = if held_is_query { pair } else { pair.swapped() };
+        Ok(self.judge.compare(if held_is_query { pair } else { pair.swapped() }))
+    }
+
+    /// Compares a read set with the part of an assembly whose k-mers are `wanted`, as if that were all of it.
+    pub(crate) fn compare_part(
+        &mut self,
+        reads: &Genome,
+        genome: &Genome,
+        wanted: impl Fn(u64) -> bool,
+    ) -> Comparison {
+        self.judge.compare(self.matcher.pair_with_part(reads, genome, wanted))
+    }
+
+    /// What `auto` saw in the last pair of sparse sketches, for refitting its weights.
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn evidence(&self) -> Option<auto::Evidence> {
+        self.judge.scratch.evidence
+    }
+
+    /// What the last read set showed along an assembly, for refitting the weights for reads.
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn reading(&self) -> Option<reads::Reading> {
+        self.judge.reading
+    }
+}
+
+impl Judge {
+    fn compare(&mut self, pair: Pair<'_>) -> Comparison {
         let z = self.confidence.z();
         let [query, reference] = pair.sides.map(|side| side.summary);
         let with_reads = query.is_reads() || reference.is_reads();
@@ -125,6 +167,7 @@ impl Comparer {
         if swap {
             found.aligned.reverse();
         }
+        self.reading = found.reading;
 
         let directed = if with_reads { &ordered } else { &pair };
         if self.all_estimators || self.estimator != Estimator::Auto {
@@ -153,32 +196,26 @@ impl Comparer {
             rates,
             hashes: pair.sides.map(|side| side.hashes),
             chance_shared: chance * ordered.sides[0].hashes as f64,
+            are_read_sets: query.is_reads() && reference.is_reads(),
             ..Comparison::default()
         };
         let low_af = comparison.ani.is_some() && comparison.larger_af() < Comparison::LOW_AF;
         comparison.flags.raise(Flag::LowAf, low_af);
         comparison.flags.raise(Flag::SmallK, chance > chance::TOO_LIKELY);
-        Ok(comparison)
-    }
-
-    /// What `auto` saw in the last pair of sparse sketches, for refitting its weights.
-    #[cfg(feature = "internals")]
-    #[doc(hidden)]
-    pub fn evidence(&self) -> Option<auto::Evidence> {
-        self.scratch.evidence
+        comparison
     }
 }
 
 /// Copies the settings, with fresh buffers.
 impl Clone for Comparer {
     fn clone(&self) -> Self {
-        Self::new(self.estimator).confidence(self.confidence).all_estimators(self.all_estimators)
+        self.with_estimator(self.judge.estimator)
     }
 }
 
 impl fmt::Debug for Comparer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Comparer").field("estimator", &self.estimator).finish_non_exhaustive()
+        f.debug_struct("Comparer").field("estimator", &self.judge.estimator).finish_non_exhaustive()
     }
 }
 

@@ -21,11 +21,13 @@ pub struct Comparison {
     pub shared: u64,
     /// Reasons to be careful.
     pub flags: Flags,
-    /// If one is a read set: its depth over the other, from error-free k-mers.
+    /// If one is a read set: its depth over the other, in molecules, from error-free k-mers.
     pub coverage: Option<f64>,
     /// If one is a read set: the other's consensus quality given the reads, as Merqury defines it.
     /// It is at most what one wrong k-mer in the sketch would give.
     pub qv: Option<f64>,
+    /// In a [profile](crate::Search::profile): the reference's percent of the read set's k-mers.
+    pub abundance: Option<f64>,
     /// From an alignment: the identical bases of both genomes, as a percent of all their bases.
     pub total_ani: Option<f64>,
     /// From an alignment: the bases that are substituted.
@@ -37,6 +39,8 @@ pub struct Comparison {
     pub(crate) hashes: [u64; 2],
     /// How many hashes they would share by chance.
     pub(crate) chance_shared: f64,
+    /// Whether both are read sets, which have no aligned fractions.
+    pub(crate) are_read_sets: bool,
 }
 
 impl Comparison {
@@ -58,8 +62,12 @@ impl Comparison {
         self.hashes.reverse();
     }
 
-    /// The larger aligned fraction, or 0 if there is none.
+    /// The larger aligned fraction, or 0 if there is none. The ANI of two read sets is of all that they
+    /// hold, so they count as wholly aligned.
     pub(crate) fn larger_af(&self) -> f64 {
+        if self.are_read_sets && self.ani.is_some() {
+            return 100.0;
+        }
         self.af_query.unwrap_or(0.0).max(self.af_reference.unwrap_or(0.0))
     }
 }

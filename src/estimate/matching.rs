@@ -1,7 +1,9 @@
 //! Pairs up the samples of two sketches, in buffers that are reused from pair to pair.
 
-use crate::sketch::kernel::{ABSENT, Kernel, WordTable};
-use crate::sketch::samples::Samples;
+use std::sync::Arc;
+
+use crate::sketch::kernel::{ABSENT, Kernel};
+use crate::sketch::samples::{SampleTable, Samples};
 use crate::{Genome, Parameters, Scaled, Summary};
 
 /// One genome of a pair.
@@ -9,7 +11,8 @@ use crate::{Genome, Parameters, Scaled, Summary};
 pub(super) struct Side<'a> {
     pub summary: &'a Summary,
     pub samples: &'a Samples,
-    /// For each sample, the first sample of the other genome with the same k-mer, or `ABSENT`.
+    /// For each sample, the first sample of the other genome with the same k-mer, or `ABSENT`. It may
+    /// be empty for a read set that faces an assembly.
     pub partners: &'a [u32],
     /// Its distinct k-mers among the samples.
     pub hashes: u64,
@@ -37,14 +40,13 @@ impl Pair<'_> {
 
 #[derive(Default)]
 pub(super) struct Matcher {
-    /// The genome in the table, and the rate it was loaded at.
-    held: Option<(Genome, Scaled)>,
-    table: WordTable,
+    /// The genome in the table, the rate it was loaded at, and its distinct k-mers at that rate.
+    held: Option<(Genome, Scaled, u64)>,
+    table: Arc<SampleTable>,
     /// For each repeated sample of the held genome, the first sample with its k-mer.
     firsts: Vec<u32>,
-    samples: [Samples; 2],
+    theirs: Samples,
     partners: [Vec<u32>; 2],
-    hashes: [u64; 2],
 }
 
 impl Matcher {
@@ -57,31 +59,64 @@ impl Matcher {
         unpacked: Option<&'a Samples>,
     ) -> Pair<'a> {
         let scaled = held.scaled().max(other.scaled());
-        if !self.held.as_ref().is_some_and(|(genome, rate)| genome.is(held) && *rate == scaled) {
-            self.hold(held, scaled);
+        let unpacked = unpacked.filter(|_| scaled == other.scaled());
+        if unpacked.is_none() {
+            self.theirs.load(other, scaled);
         }
-        let [own, buffer] = &mut self.samples;
-        let [own_partners, their_partners] = &mut self.partners;
-        let theirs = unpacked.filter(|_| scaled == other.scaled()).unwrap_or_else(|| {
-            buffer.load(other, scaled);
-            buffer
-        });
-        self.hashes[1] = distinct(other, theirs, scaled);
-        their_partners.resize(theirs.len(), ABSENT);
-        Kernel::chosen().look_up(&self.table, &own.words, &theirs.words, their_partners);
+        let hashes = distinct(other, unpacked.unwrap_or(&self.theirs), scaled);
+        self.pair_up(held, (other, unpacked, hashes))
+    }
 
-        let shared = Kernel::chosen().run(
-            #[inline(always)]
-            || invert(their_partners, own.len(), own_partners),
-        );
+    /// As [`pair`](Self::pair), with only the samples of `other` whose words are `wanted`. They are taken for a
+    /// sparser sketch of it.
+    pub fn pair_with_part<'a>(
+        &'a mut self,
+        held: &'a Genome,
+        other: &'a Genome,
+        wanted: impl Fn(u64) -> bool,
+    ) -> Pair<'a> {
+        let scaled = held.scaled().max(other.scaled());
+        let share = self.theirs.load_part(other, scaled, wanted);
+        let hashes = distinct_among(&self.theirs);
+        let pair = self.pair_up(held, (other, None, hashes));
+        Pair { theta: pair.theta * share, ..pair }
+    }
+
+    /// The other genome comes with its samples, unless they are in the buffer, and its distinct k-mers.
+    fn pair_up<'a>(
+        &'a mut self,
+        held: &'a Genome,
+        (other, unpacked, their_hashes): (&'a Genome, Option<&'a Samples>, u64),
+    ) -> Pair<'a> {
+        let scaled = held.scaled().max(other.scaled());
+        let own_hashes = match &self.held {
+            Some((genome, rate, hashes)) if genome.is(held) && *rate == scaled => *hashes,
+            _ => self.hold(held, scaled),
+        };
+        let (SampleTable { samples: own, words }, theirs) =
+            (&*self.table, unpacked.unwrap_or(&self.theirs));
+        let [own_partners, their_partners] = &mut self.partners;
+        their_partners.resize(theirs.len(), ABSENT);
+        Kernel::chosen().look_up(words, &own.words, &theirs.words, their_partners);
+
+        let shared = if held.summary().is_reads() && !other.summary().is_reads() {
+            // Nothing asks for the partners of the reads, which may be a thousand times as many.
+            own_partners.clear();
+            distinct_partners(theirs, their_partners)
+        } else {
+            Kernel::chosen().run(
+                #[inline(always)]
+                || invert(their_partners, own.len(), own_partners),
+            )
+        };
         for (&(i, _), &first) in own.repeated.iter().zip(&self.firsts) {
             own_partners[i as usize] = own_partners.get(first as usize).copied().unwrap_or(ABSENT);
         }
         let side = |i: usize, genome: &'a Genome| Side {
             summary: genome.summary(),
-            samples: [&*own, theirs][i],
+            samples: [own, theirs][i],
             partners: &self.partners[i],
-            hashes: self.hashes[i],
+            hashes: [own_hashes, their_hashes][i],
         };
         Pair {
             parameters: held.parameters(),
@@ -91,17 +126,37 @@ impl Matcher {
         }
     }
 
-    fn hold(&mut self, genome: &Genome, scaled: Scaled) {
-        let own = &mut self.samples[0];
-        own.load(genome, scaled);
-        self.table.fill(&own.words, |i| own.places[i].is_repeated());
+    /// Gives the genome's distinct k-mers.
+    fn hold(&mut self, genome: &Genome, scaled: Scaled) -> u64 {
         self.firsts.clear();
-        self.firsts.extend(
-            own.repeated.iter().map(|&(i, _)| self.table.find(&own.words, own.words[i as usize])),
-        );
-        self.hashes[0] = distinct(genome, own, scaled);
-        self.held = Some((genome.clone(), scaled));
+        if genome.summary().is_reads() && scaled == genome.scaled() {
+            self.table = genome.shared_table();
+        } else {
+            let mut table = Arc::into_inner(std::mem::take(&mut self.table)).unwrap_or_default();
+            table.load(genome, scaled);
+            self.table = Arc::new(table);
+        }
+        let SampleTable { samples, words } = &*self.table;
+        // A read set has each k-mer once.
+        if !genome.summary().is_reads() {
+            let first =
+                |&(i, _): &(u32, u32)| words.find(&samples.words, samples.words[i as usize]);
+            self.firsts.extend(samples.repeated.iter().map(first));
+        }
+        let hashes = distinct(genome, samples, scaled);
+        self.held = Some((genome.clone(), scaled, hashes));
+        hashes
     }
+}
+
+/// How many different partners some samples have.
+fn distinct_partners(samples: &Samples, partners: &[u32]) -> u64 {
+    let repeated = samples.repeated.iter().map(|sample| partners[sample.0 as usize]);
+    let mut repeated: Vec<u32> = repeated.filter(|&partner| partner != ABSENT).collect();
+    let once = partners.iter().filter(|&&partner| partner != ABSENT).count() - repeated.len();
+    repeated.sort_unstable();
+    repeated.dedup();
+    (once + repeated.len()) as u64
 }
 
 /// Makes `own` the partners of the held genome's samples, and gives how many have one.
@@ -130,6 +185,11 @@ fn distinct(genome: &Genome, samples: &Samples, scaled: Scaled) -> u64 {
     if genome.summary().is_reads() {
         return samples.len() as u64;
     }
+    distinct_among(samples)
+}
+
+/// The distinct k-mers among an assembly's samples.
+fn distinct_among(samples: &Samples) -> u64 {
     let repeated: f64 = samples.repeated.iter().map(|sample| 1.0 / f64::from(sample.1)).sum();
     (samples.len() - samples.repeated.len()) as u64 + repeated.round() as u64
 }

@@ -12,7 +12,8 @@ mod estimator;
 mod flags;
 mod matching;
 mod published;
-mod reads;
+mod ramp;
+pub(crate) mod reads;
 pub mod stats;
 mod strata;
 

@@ -1,18 +1,16 @@
 //! Expands paths into the genomes that they hold.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashMap};
 use std::fs::{self, File};
 use std::io::{BufReader, Read};
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use walkdir::WalkDir;
 
 use super::names::{self, Role};
+use super::sheet::{self, Sample};
 use super::source::{Part, Source};
-use super::{archive, list, parse};
+use super::{archive, list, mates, parse};
 use crate::error::InFile;
 use crate::{Error, Result};
 
@@ -54,6 +52,9 @@ pub struct Inputs {
     name_from: NameFrom,
     name: Option<String>,
     pub(crate) per_record: bool,
+    fastq_as_reads: bool,
+    /// Each with the path of its sheet.
+    pub(super) samples: Vec<(Sample, PathBuf)>,
 }
 
 impl Inputs {
@@ -66,6 +67,27 @@ impl Inputs {
     pub fn with_list(mut self, list: impl AsRef<Path>) -> Result<Self> {
         self.paths.extend(list::read(list.as_ref()).in_file(list)?);
         Ok(self)
+    }
+
+    /// Adds the samples of a sheet: a table with a column of names, and one or more of files, such as
+    /// `sample,fastq_1,fastq_2`. Rows with one name are one genome or read set. They come after the paths.
+    ///
+    /// ```
+    /// let inputs = kmerdb::Inputs::default().with_samples("fixtures/samples.csv")?;
+    /// let reads = kmerdb::Sketcher::default().reads(true).sketch_files(&inputs).remove(0)?;
+    /// assert_eq!(reads.summary().name(), "swab-7");
+    /// # Ok::<(), kmerdb::Error>(())
+    /// ```
+    pub fn with_samples(mut self, sheet: impl AsRef<Path>) -> Result<Self> {
+        let samples = sheet::read(sheet.as_ref()).in_file(&sheet)?;
+        self.samples.extend(samples.into_iter().map(|sample| (sample, sheet.as_ref().to_owned())));
+        Ok(self)
+    }
+
+    /// Makes each FASTQ file a [read set](crate::Sketcher::reads), while the other files stay assemblies.
+    #[must_use]
+    pub fn fastq_as_reads(self, fastq_as_reads: bool) -> Self {
+        Self { fastq_as_reads, ..self }
     }
 
     /// Sets where names come from.
@@ -91,87 +113,47 @@ impl Inputs {
         &self.paths
     }
 
-    /// The paths given, and the files in those that are folders that would be read.
+    /// The paths given or in a sample sheet, with each folder replaced by the files in it that would be read.
     pub fn files(&self) -> Vec<PathBuf> {
         let expand = |path: &PathBuf| match path.is_dir() {
             true => walk(path, &mut Vec::new()).0,
             false => vec![path.clone()],
         };
-        self.paths.iter().flat_map(expand).collect()
+        self.paths
+            .iter()
+            .chain(self.samples.iter().flat_map(|sample| &sample.0.files))
+            .flat_map(expand)
+            .collect()
     }
 
-    /// Deals the files that would be read into at most `count` shards of about equal size, to be
-    /// added apart and merged. Files that may be one genome or one pair of reads stay together.
-    /// Also returns the paths that failed.
-    pub fn shards(&self, count: NonZeroUsize) -> (Vec<Vec<PathBuf>>, Vec<Error>) {
-        let mut errors = Vec::new();
-        let mut groups = BTreeMap::<PathBuf, (u64, Vec<PathBuf>)>::new();
-        for file in self.groups(&mut errors).into_iter().flatten() {
-            let size = fs::metadata(&file).in_file(&file).map_err(|error| errors.push(error));
-            let Ok(size) = size.map(|size| size.len()) else { continue };
-            let stem = names::file_stem(&file);
-            let key = match names::in_assembly_folder(&file) {
-                true => file.with_file_name(""),
-                false => {
-                    file.with_file_name(names::mate(&stem).map_or(stem.as_str(), |mate| mate.0))
-                }
-            };
-            let group = groups.entry(key).or_default();
-            group.0 += size * if names::is_compressed(&file) { 4 } else { 1 };
-            group.1.push(file);
-        }
-        let mut groups: Vec<_> = groups.into_values().collect();
-        groups.sort_by_key(|group| Reverse(group.0));
-        let mut shards = vec![Vec::new(); count.get().min(groups.len())];
-        let mut lightest: BinaryHeap<_> =
-            (0..shards.len()).map(|shard| Reverse((0, shard))).collect();
-        for (size, files) in groups {
-            if let Some(Reverse((load, shard))) = lightest.pop() {
-                shards[shard].extend(files);
-                lightest.push(Reverse((load + size + 1, shard)));
-            }
-        }
-        (shards, errors)
-    }
-
-    /// The files of each genome or archive, in the order given.
-    fn groups(&self, errors: &mut Vec<Error>) -> Vec<Vec<PathBuf>> {
-        let mut groups: Vec<Vec<PathBuf>> = Vec::new();
-        for path in &self.paths {
-            let is_sibling = |group: &&mut Vec<PathBuf>| {
-                names::are_chromosomes(&group[0], path) && !group.contains(path)
-            };
-            if path.is_dir() {
-                groups.extend(folder(path, errors));
-            } else if let Some(group) = groups.last_mut().filter(is_sibling) {
-                group.push(path.clone());
-            } else {
-                groups.push(vec![path.clone()]);
-            }
-        }
-        groups
-    }
-
-    /// The genomes in the order given, and the paths that failed. With `reads`, mates are joined.
+    /// The genomes in the order given, and the paths that failed. With `reads`, all are read sets.
     pub(crate) fn discover(&self, reads: bool) -> (Vec<Source>, Vec<Error>) {
         let mut errors = Vec::new();
-        let mut genomes = Vec::new();
-        for files in self.groups(&mut errors) {
-            match parts(files) {
-                Ok(parts) => genomes.extend(parts),
-                Err(error) => errors.push(error),
-            }
-        }
+        let is_reads = |parts: &[Part]| reads || (self.fastq_as_reads && parts[0].is_fastq());
+        let genomes = genomes(&self.paths, &mut errors);
         let mut named: Vec<_> =
             genomes.into_iter().map(|parts| (self.name_of(&parts), parts)).collect();
         if let Some(name) = self.name.clone().filter(|_| !named.is_empty()) {
             let parts = named.drain(..).flat_map(|genome| genome.1).collect();
             // A genome with a file missing would be a wrong genome.
             named.extend(errors.is_empty().then_some((name, parts)));
-        } else if reads {
-            named = self.join_mates(named);
+        } else if reads || self.fastq_as_reads {
+            let (read_sets, assemblies) = named.into_iter().partition(|genome| is_reads(&genome.1));
+            named = mates::join(read_sets);
+            mates::report(&named);
+            named.extend::<Vec<_>>(assemblies);
         }
-        (named.into_iter().map(|(name, parts)| Source::new(name, parts)).collect(), errors)
+        for (sample, sheet) in &self.samples {
+            let parts = parts_of_sample(sample, reads).map_err(|error| error.in_file(sheet));
+            named.extend(
+                parts.map(|parts| (sample.name.clone(), parts)).map_err(|e| errors.push(e)),
+            );
+        }
+        let source = |(name, parts): (String, Vec<Part>)| {
+            let is_reads = is_reads(&parts);
+            Source::new(name, parts, is_reads)
+        };
+        (named.into_iter().map(source).collect(), errors)
     }
 
     fn name_of(&self, parts: &[Part]) -> String {
@@ -194,29 +176,50 @@ impl Inputs {
                 .unwrap_or(stem),
         }
     }
+}
 
-    /// Joins the files of one folder whose names differ only in the number of the mate.
-    fn join_mates(&self, named: Vec<(String, Vec<Part>)>) -> Vec<(String, Vec<Part>)> {
-        let mut joined: Vec<(String, Vec<Part>)> = Vec::new();
-        let mut waiting = HashMap::new();
-        for (name, parts) in named {
-            let (path, stem) = (parts[0].path(), names::file_stem(parts[0].path()));
-            if let Some((sample, mate)) = names::mate(&stem) {
-                let sample = path.with_file_name(sample);
-                if let Some(other) = waiting.remove(&(sample.clone(), 3 - mate)) {
-                    let (name, both): &mut (String, Vec<Part>) = &mut joined[other];
-                    both.splice(if mate == 1 { 0..0 } else { both.len()..both.len() }, parts);
-                    if self.name_from != NameFrom::Folder {
-                        name.truncate(names::mate(name).map_or(name.len(), |mate| mate.0.len()));
-                    }
-                    continue;
-                }
-                waiting.insert((sample, mate), joined.len());
-            }
-            joined.push((name, parts));
+/// The files of each genome or archive, in the order given.
+pub(super) fn groups(paths: &[PathBuf], errors: &mut Vec<Error>) -> Vec<Vec<PathBuf>> {
+    let mut groups: Vec<Vec<PathBuf>> = Vec::new();
+    for path in paths {
+        let is_sibling = |group: &&mut Vec<PathBuf>| {
+            names::are_chromosomes(&group[0], path) && !group.contains(path)
+        };
+        if path.is_dir() {
+            groups.extend(folder(path, errors));
+        } else if let Some(group) = groups.last_mut().filter(is_sibling) {
+            group.push(path.clone());
+        } else {
+            groups.push(vec![path.clone()]);
         }
-        joined
     }
+    groups
+}
+
+/// The parts of each genome, in the order given.
+fn genomes(paths: &[PathBuf], errors: &mut Vec<Error>) -> Vec<Vec<Part>> {
+    let groups = groups(paths, errors).into_iter();
+    groups
+        .filter_map(|files| parts(files).map_err(|error| errors.push(error)).ok())
+        .flatten()
+        .collect()
+}
+
+/// A sample with a file missing would be a wrong one. Where a sheet gives both a sample's reads and its
+/// assembly, only the kind that is wanted is read.
+fn parts_of_sample(sample: &Sample, reads: bool) -> Result<Vec<Part>> {
+    sample.check()?;
+    let mut errors = Vec::new();
+    let parts = genomes(&sample.files, &mut errors).into_iter().flatten();
+    let (wanted, others): (Vec<_>, Vec<_>) = parts.partition(|part| part.is_fastq() == reads);
+    if let (Some(_), Some(other)) = (wanted.first(), others.first()) {
+        let (name, other) = (&sample.name, other.path().display());
+        let kind = if reads { "its reads" } else { "its assembly" };
+        tracing::warn!(
+            "{name} has both FASTQ and other files; only {kind} will be read, and not {other}"
+        );
+    }
+    errors.into_iter().next().map_or(Ok(if wanted.is_empty() { others } else { wanted }), Err)
 }
 
 fn folder(path: &Path, errors: &mut Vec<Error>) -> Vec<Vec<PathBuf>> {

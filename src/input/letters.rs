@@ -1,32 +1,35 @@
 //! What each byte of a sequence line means, and the limit on headers.
 
+use super::Sink;
 use super::text::to_text;
-use super::{Sink, record_id};
 use crate::{Error, Result};
 
 pub(super) const MAX_HEADER: usize = 1 << 20;
+/// The most letters of an ID that a message shows.
+const SHOWN_ID: usize = 100;
 
 /// Stands between a parser and its sink, so that the sink sees only headers and letters.
 pub(super) struct Records<'a> {
     sink: &'a mut dyn Sink,
-    id: String,
+    /// The start of the open record's header.
+    header: Vec<u8>,
     joined: Vec<u8>,
     letters: Vec<u8>,
 }
 
 impl<'a> Records<'a> {
     pub fn new(sink: &'a mut dyn Sink) -> Self {
-        Self { sink, id: String::new(), joined: Vec::new(), letters: Vec::new() }
+        Self { sink, header: Vec::new(), joined: Vec::new(), letters: Vec::new() }
     }
 
     pub fn begin(&mut self, header: &[u8]) -> Result<()> {
         if header.len() > MAX_HEADER {
             return Err(Error::limit("a header is over 1 MiB long; check the file's line ends"));
         }
-        let header = to_text(header.trim_ascii());
-        self.id.clear();
-        self.id.extend(record_id(&header).chars().take(100));
-        self.sink.record(&header)
+        let header = header.trim_ascii();
+        self.header.clear();
+        self.header.extend_from_slice(&header[..header.len().min(4 * SHOWN_ID)]);
+        self.sink.record(&to_text(header))
     }
 
     /// Passes on the letters in whole or partial lines that start on line `line`. Returns the
@@ -65,7 +68,8 @@ impl<'a> Records<'a> {
 
     /// Names the open record in an error.
     pub fn blame(&self, error: Error) -> Error {
-        error.in_record(&self.id)
+        let id = self.header.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+        error.in_record(&to_text(id).chars().take(SHOWN_ID).collect::<String>())
     }
 }
 

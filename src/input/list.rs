@@ -31,11 +31,7 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
             "it is a FASTA file, not a list of paths; give it without --list",
         ));
     }
-    let found = |entry: &str| {
-        [PathBuf::from(entry), folder.join(entry)]
-            .into_iter()
-            .find(|p| !entry.is_empty() && p.exists())
-    };
+    let found = |entry: &str| found(entry, folder);
     let resolve = |entry: &str| found(entry).unwrap_or_else(|| entry.into());
     let rows = table::rows(text);
     let header = rows.iter().take(HEAD_ROWS).enumerate().find_map(|(i, row)| {
@@ -65,6 +61,13 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
         return Err(Error::input("the list names no files; write one path a line"));
     }
     Ok(paths)
+}
+
+/// The path that an entry names, from the working folder or else from `folder`, if it exists.
+pub(super) fn found(entry: &str, folder: &Path) -> Option<PathBuf> {
+    let spellings = [entry.to_owned(), entry.replace('\\', "/")];
+    let mut paths = spellings.iter().flat_map(|entry| [PathBuf::from(entry), folder.join(entry)]);
+    paths.find(|path| !entry.is_empty() && path.exists())
 }
 
 fn unquoted(entry: &str) -> &str {

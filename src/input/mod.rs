@@ -4,6 +4,7 @@
 //! parser hands its sequence to [`letters`], the one place that decides what a byte means. Nothing
 //! here knows of sketches.
 
+mod ahead;
 mod archive;
 mod buffers;
 mod decompress;
@@ -14,9 +15,12 @@ mod flatfile;
 mod histogram;
 mod letters;
 mod list;
+mod mates;
 mod metadata;
 mod names;
 mod parse;
+mod shards;
+mod sheet;
 mod source;
 mod table;
 #[cfg(test)]
@@ -25,6 +29,7 @@ mod text;
 
 pub use discover::{Inputs, NameFrom};
 pub(crate) use histogram::read_histogram;
+pub(crate) use mates::fragment_id;
 pub use metadata::Metadata;
 pub(crate) use names::{check_name, is_named_as_sequence};
 pub(crate) use parse::{DATABASE_MAGIC, Format, record_id};

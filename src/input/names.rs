@@ -82,6 +82,10 @@ pub(super) fn role(path: &Path) -> Role {
     }
 }
 
+pub(super) fn is_named_as_fastq(path: &Path) -> bool {
+    split_extension(uncompressed(&file_name(path)), &["fq", "fastq"]).is_some()
+}
+
 pub(crate) fn is_named_as_sequence(path: &Path) -> bool {
     matches!(role(path), Role::Sequence | Role::Annotated | Role::Archive)
 }
@@ -139,14 +143,6 @@ pub(super) fn genomes_among<T>(files: Vec<T>, path: impl Fn(&T) -> &PathBuf) -> 
     genomes
 }
 
-/// For one file of a pair of reads: the name of the sample, and which mate it holds.
-pub(super) fn mate(stem: &str) -> Option<(&str, u8)> {
-    let stem = stem.strip_suffix("_001").unwrap_or(stem);
-    let rest = stem.strip_suffix(['1', '2'])?;
-    let sample = rest.strip_suffix(['R', 'r']).unwrap_or(rest).strip_suffix(['_', '.', '-'])?;
-    (!sample.is_empty()).then(|| (sample, stem.as_bytes()[rest.len()] - b'0'))
-}
-
 /// Refuses a name that cannot be stored.
 pub(crate) fn check_name(name: &str) -> Result<()> {
     match name.len() {
@@ -166,12 +162,5 @@ mod tests {
         assert_eq!(stem("bin.91"), "bin.91");
         assert_eq!(stem("x.gbff.gz.xz"), "x");
         assert_eq!(stem(".fa"), ".fa");
-    }
-
-    #[test]
-    fn mates_are_told_by_the_usual_endings() {
-        assert_eq!(mate("s_S1_L001_R2_001"), Some(("s_S1_L001", 2)));
-        assert_eq!(mate("SRR1_1"), Some(("SRR1", 1)));
-        assert_eq!(mate("SRR1"), None);
     }
 }

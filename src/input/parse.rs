@@ -19,7 +19,8 @@ pub(crate) enum Format {
 
 /// The first word of a header.
 pub(crate) fn record_id(header: &str) -> &str {
-    header.split_ascii_whitespace().next().unwrap_or_default()
+    let header = header.trim_ascii_start();
+    &header[..memchr::memchr3(b' ', b'\t', b'\r', header.as_bytes()).unwrap_or(header.len())]
 }
 
 /// `depth` is the number of zip archives around the stream.
@@ -44,6 +45,10 @@ pub(super) fn parse(stream: Stream<'_>, depth: usize, sink: &mut dyn Sink) -> Re
         }
     }
     Ok(format)
+}
+
+pub(super) fn format(stream: Stream<'_>) -> Option<Format> {
+    decompressed(stream).and_then(open).ok().map(|opened| opened.0)
 }
 
 /// Whether a stream starts as a sequence file does.

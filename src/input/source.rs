@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::ahead::ReadAhead;
 use super::archive::Member;
 use super::buffers::{PagedReader, Scratch};
 use super::decompress::{MAX_WHOLE_FILE, inflate_whole};
@@ -29,7 +30,26 @@ impl Part {
         }
     }
 
-    fn parse(&self, sink: &mut dyn Sink) -> Result<Format> {
+    /// Whether reading it leaves it as it was, which is not so of a pipe.
+    pub fn can_be_reread(&self) -> bool {
+        match self {
+            Self::StandardInput => false,
+            Self::File(path) => path.is_file(),
+            Self::Member(_) => true,
+        }
+    }
+
+    /// A plain file is told by its content, and any other by its name.
+    pub fn is_fastq(&self) -> bool {
+        match self {
+            Self::File(path) if self.can_be_reread() => File::open(path).is_ok_and(|file| {
+                parse::format(Box::new(BufReader::new(file))) == Some(Format::Fastq)
+            }),
+            _ => names::is_named_as_fastq(self.path()),
+        }
+    }
+
+    pub fn parse(&self, sink: &mut dyn Sink) -> Result<Format> {
         match self {
             Self::StandardInput => {
                 parse::parse(Box::new(BufReader::with_capacity(BUFFER, io::stdin())), 0, sink)
@@ -66,10 +86,11 @@ pub(crate) struct Source {
     pub size: u64,
     /// Changes when its files do. 0 for a pipe, where that cannot be known.
     pub stamp: u64,
+    pub is_reads: bool,
 }
 
 impl Source {
-    pub(super) fn new(name: String, parts: Vec<Part>) -> Self {
+    pub(super) fn new(name: String, parts: Vec<Part>, is_reads: bool) -> Self {
         let mut stamp = Some(Xxh3Default::new());
         let mut size = 0;
         for part in &parts {
@@ -94,7 +115,7 @@ impl Source {
                 _ => stamp = None,
             }
         }
-        Self { name, parts, size, stamp: stamp.map_or(0, |stamp| stamp.digest()) }
+        Self { name, parts, size, stamp: stamp.map_or(0, |stamp| stamp.digest()), is_reads }
     }
 
     /// Its first file.
@@ -102,9 +123,20 @@ impl Source {
         self.parts.first().map_or(Path::new(""), Part::path)
     }
 
-    /// Streams every record to `sink`. An error names the file that it came from.
-    pub fn read(&self, sink: &mut dyn Sink) -> Result<Format> {
-        self.parts.iter().try_fold(Format::Fasta, |_, part| part.parse(sink).in_file(part.path()))
+    /// Streams every record to `sink`. An error names the file that it came from. With a `spare_thread`, a large
+    /// file is decompressed on that.
+    pub fn read(&self, sink: &mut dyn Sink, spare_thread: bool) -> Result<Format> {
+        let is_large = |path: &Path| {
+            names::is_compressed(path)
+                && fs::metadata(path).is_ok_and(|file| file.len() > MAX_WHOLE_FILE)
+        };
+        let mut parse = |part: &Part| match part {
+            Part::File(path) if spare_thread && is_large(path) => {
+                parse::parse(Box::new(ReadAhead::new(File::open(path)?)?), 0, sink)
+            }
+            _ => part.parse(sink),
+        };
+        self.parts.iter().try_fold(Format::Fasta, |_, part| parse(part).in_file(part.path()))
     }
 }
 

@@ -30,6 +30,8 @@ pub struct HitOptions {
     pub aligned: bool,
     /// Adds `coverage` and `qv`.
     pub reads: bool,
+    /// Adds `abundance`.
+    pub abundance: bool,
     /// Adds `r_NAME` for each estimator.
     pub all_estimators: bool,
     /// The metadata columns to add.
@@ -122,6 +124,7 @@ impl<W: Write> HitWriter<W> {
                 .chain(aligned.into_iter().filter(|_| options.aligned))
                 .chain(rates)
                 .chain(reads.into_iter().filter(|_| options.reads))
+                .chain(options.abundance.then_some(Value::Significant(comparison.abundance, 4)))
                 .chain(metadata),
         )
     }
@@ -146,6 +149,7 @@ fn columns(options: &HitOptions) -> Vec<String> {
     columns
         .extend(Estimator::ALL.iter().filter(|_| options.all_estimators).map(|e| format!("r_{e}")));
     columns.extend(["coverage", "qv"].map(String::from).into_iter().filter(|_| options.reads));
+    columns.extend(options.abundance.then(|| "abundance".to_owned()));
     for column in &options.metadata {
         if options.edges {
             columns.extend([format!("query_{column}"), format!("reference_{column}")]);

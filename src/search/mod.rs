@@ -10,6 +10,7 @@ mod confirm;
 mod matrix;
 mod measure;
 mod pairs;
+mod profile;
 mod query;
 mod regions;
 mod screen;
@@ -78,6 +79,7 @@ pub struct Search {
     top: Option<usize>,
     exhaustive: bool,
     align: bool,
+    profile: bool,
     measure: Measure,
     max_snps: Option<u64>,
     /// If hits get their regions: the most letters of the query in each.
@@ -108,6 +110,7 @@ impl Search {
             top: None,
             exhaustive: false,
             align: false,
+            profile: false,
             measure: Measure::Ani,
             max_snps: None,
             region_length: None,
@@ -143,6 +146,30 @@ impl Search {
     #[must_use]
     pub fn align(self, align: bool) -> Self {
         Self { align, ..self }
+    }
+
+    /// Makes a query with a read set list only the genomes that are in it, each with its
+    /// [`abundance`](Comparison::abundance), the most abundant first. A genome is left out if better ones
+    /// explain its matches. Each hit is estimated from the k-mers that no other listed genome has, and
+    /// [`min_ani`](Self::min_ani) tests that; 95 suits a database of species. It has no effect on a matrix.
+    ///
+    /// ```
+    /// use kmerdb::{Database, Inputs, Search, Sketcher};
+    ///
+    /// let (database, _) = Database::sketch(&Inputs::new(["fixtures/genomes"]), &Default::default(), &Default::default())?;
+    /// let (reads, mut hits) = (Inputs::new(["fixtures/reads"]), Vec::new());
+    /// let sketcher = Sketcher::new(*database.parameters()).reads(true);
+    /// Search::default().min_ani(95.0)?.profile(true).query_files(&database, &reads, &sketcher, |hit| {
+    ///     hits.push(hit);
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(hits.len(), 1);
+    /// assert!(hits[0].comparison.abundance > Some(80.0));
+    /// # Ok::<(), kmerdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn profile(self, profile: bool) -> Self {
+        Self { profile, ..self }
     }
 
     /// Fills matrices and clusters with another measure than ANI, for which pairs are aligned. By

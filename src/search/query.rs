@@ -3,7 +3,7 @@
 use super::compare::Direction;
 use super::pairs::Engine;
 use super::screen::Pairs;
-use super::{Hit, RowGenome, Search, confirm, top};
+use super::{Hit, RowGenome, Search, confirm, profile, top};
 use crate::error::InFile;
 use crate::ingest::{Ingest, Outcome};
 use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
@@ -99,25 +99,35 @@ impl Engine<'_> {
                 return Err(confirm::no_sequence(query.summary()));
             }
         }
+        if self.search.profile {
+            return queries.iter().try_for_each(|query| {
+                let members = profile::members(self.search, self.database, query)?;
+                advance();
+                or_no_hit(members, query).into_iter().try_for_each(&mut *each)
+            });
+        }
         let genome: RowGenome<'_> = &|row| Ok(queries[row].clone());
         let among = &|_| self.database.ids();
         self.groups(
             &Pairs { rows: 0..queries.len(), genome, among, wanted: &|_, _| true },
             |group| {
                 let first = group.first().map_or(0, |row| row.0);
-                for (mut hits, query) in
+                for (hits, query) in
                     top::best(self, group, genome)?.into_iter().zip(&queries[first..])
                 {
-                    if hits.is_empty() {
-                        let query = query.summary().clone();
-                        let comparison = Comparison::no_hit();
-                        hits.push(Hit { query, reference: None, comparison, regions: None });
-                    }
                     advance();
-                    hits.into_iter().try_for_each(&mut *each)?;
+                    or_no_hit(hits, query).into_iter().try_for_each(&mut *each)?;
                 }
                 Ok(())
             },
         )
     }
+}
+
+fn or_no_hit(mut hits: Vec<Hit>, query: &Genome) -> Vec<Hit> {
+    if hits.is_empty() {
+        let (query, comparison) = (query.summary().clone(), Comparison::no_hit());
+        hits.push(Hit { query, reference: None, comparison, regions: None });
+    }
+    hits
 }

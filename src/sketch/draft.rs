@@ -5,6 +5,7 @@ use super::genome::{Genome, Header, Summary};
 use super::kernel::{ABSENT, Kernel, WordTable};
 use super::pack::Block;
 use super::profile::Profile;
+use super::reads::Sightings;
 use super::samples::{Place, Sample, Samples};
 use super::{Parameters, Scaled, Sketcher, bits, piece, scan};
 use crate::{Error, ErrorKind, Result};
@@ -15,46 +16,38 @@ const SMALL: u64 = 500_000;
 pub(super) const CENTROMERE: u64 = 16_000_000;
 const REPEAT_RICH: f64 = 0.25;
 
+/// A read set's k-mers are encoded this many at a time, which bounds the copies that are made of them.
+const ENCODED_AT_ONCE: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
+
 /// The samples of a genome, as they arrive from the scan.
 pub(super) struct Draft {
     reads: bool,
     scaled: Scaled,
     samples: Vec<Sample>,
-    /// For a read set: the words taken out of `samples` so far, with their counts, in word order.
-    counted: Vec<(u64, u64)>,
+    /// For a read set, in place of `samples`: first its sightings, then each word with its molecules.
+    sightings: Option<Sightings>,
+    counted: Vec<(u64, u32)>,
+    /// Some molecules, and the sightings that they had.
+    copies: [u64; 2],
 }
 
 impl Draft {
-    pub fn new(sketcher: &Sketcher) -> Self {
+    pub fn new(sketcher: &Sketcher, scaled: Scaled) -> Self {
         let Sketcher { reads, parameters, .. } = *sketcher;
-        Self { reads, scaled: parameters.scaled, samples: Vec::new(), counted: Vec::new() }
+        let sightings = reads.then(|| Sightings::new(&parameters, scaled));
+        Self { reads, scaled, samples: Vec::new(), sightings, counted: Vec::new(), copies: [1, 1] }
     }
 
     pub fn len(&self) -> usize {
-        self.samples.len() + self.counted.len()
+        self.sightings.as_ref().map_or(self.samples.len(), Sightings::distinct)
     }
 
     pub fn extend(&mut self, samples: Vec<Sample>) {
-        if self.samples.is_empty() {
-            self.samples = samples;
-        } else {
-            self.samples.extend(samples);
+        match &mut self.sightings {
+            Some(sightings) => sightings.extend(&samples),
+            None if self.samples.is_empty() => self.samples = samples,
+            None => self.samples.extend(samples),
         }
-        // Counting as reads arrive bounds memory by their distinct k-mers, whatever the depth.
-        if self.reads && self.samples.len() > self.counted.len().max(1 << 20) {
-            self.count_reads();
-        }
-    }
-
-    fn count_reads(&mut self) {
-        self.counted
-            .extend(count_words(self.samples.drain(..).map(|sample| sample.word).collect()));
-        self.counted.sort_by_key(|word| word.0);
-        self.counted.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            kept.1 += u64::from(same) * next.1;
-            same
-        });
     }
 
     /// `blocks` is the whole sequence, if it was kept.
@@ -84,7 +77,12 @@ impl Draft {
             (sampled, repeated) = self.take_stock(parameters, blocks);
         }
         let hashes = sampled.distinct();
-        let profile = counted.unwrap_or_else(|| sampled.scaled_up(self.scaled, kmers));
+        let mut profile = counted.unwrap_or_else(|| sampled.scaled_up(self.scaled, kmers));
+        if self.reads {
+            // A read set has no D1, and keeps the k-mers of its molecules in that place.
+            let [molecules, sightings] = self.copies.map(u128::from);
+            profile.d1 = (u128::from(kmers) * molecules).div_ceil(sightings) as u64;
+        }
         self.seal(sketcher.kernel, parameters, &repeated, &profile, Header { hashes, ..header })
     }
 
@@ -95,29 +93,20 @@ impl Draft {
             parameters.scaled.at_most(distinct * 9 / 10 / u64::from(parameters.min_hashes));
         loop {
             let scan = |block: &&Block| scan::scan(sketcher.kernel, parameters, scaled, block);
-            let samples = blocks.iter().flat_map(scan).collect();
-            let mut draft = Self { scaled, samples, ..Self::new(sketcher) };
-            if draft.thin(parameters) || scaled == Scaled::ALL {
+            let mut samples: Vec<Sample> = blocks.iter().flat_map(scan).collect();
+            let needed = needed_rate(parameters, samples.iter().map(|sample| sample.word));
+            if needed.is_some() || scaled == Scaled::ALL {
+                let mut draft = Self::new(sketcher, needed.unwrap_or(scaled).max(scaled));
+                samples.retain(|sample| draft.keeps(parameters, sample.word));
+                draft.extend(samples);
                 return draft;
             }
             scaled = scaled.at_most(u64::from(scaled.get()) / 2);
         }
     }
 
-    /// Drops the samples that `parameters` do not call for. False if there are too few hashes.
-    fn thin(&mut self, parameters: &Parameters) -> bool {
-        let words = self.samples.iter().map(|s| s.word).chain(self.counted.iter().map(|w| w.0));
-        let hashes = count_words(words.map(|word| parameters.hash_of(word)).collect());
-        let last_needed = match parameters.min_hashes.checked_sub(1) {
-            None => 0,
-            Some(i) if (i as usize) < hashes.len() => hashes[i as usize].0,
-            Some(_) => return false,
-        };
-        self.scaled = parameters.scaled.at_most(u64::MAX / last_needed.max(1)).max(self.scaled);
-        let threshold = self.scaled.threshold();
-        self.samples.retain(|sample| parameters.hash_of(sample.word) <= threshold);
-        self.counted.retain(|word| parameters.hash_of(word.0) <= threshold);
-        true
+    fn keeps(&self, parameters: &Parameters, word: u64) -> bool {
+        parameters.hash_of(word) <= self.scaled.threshold()
     }
 
     /// The profile of the sketch itself, and an assembly's repeated words with their counts.
@@ -126,14 +115,13 @@ impl Draft {
         parameters: &Parameters,
         blocks: &[&Block],
     ) -> (Profile, Vec<(u64, u64)>) {
-        if !self.reads {
+        let Some(sightings) = self.sightings.take() else {
             let (census, repeated) = Census::of_samples(parameters, &self.samples, blocks);
             return (Profile::counted(&census, self.samples.len() as u64), repeated);
-        }
-        self.count_reads();
-        let mut census = Census::default();
-        self.counted.iter().filter(|word| word.1 > 1).for_each(|word| census.note(word.1));
-        (Profile::counted(&census, self.counted.iter().map(|word| word.1).sum()), Vec::new())
+        };
+        let counted = sightings.count();
+        (self.counted, self.copies) = (counted.words, counted.copies);
+        (Profile::counted(&counted.census, counted.sightings), Vec::new())
     }
 
     fn seal(
@@ -146,15 +134,7 @@ impl Draft {
     ) -> Result<Genome> {
         let narrow = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
         let mut counts = Vec::new();
-        if self.reads {
-            let place = |count| Place::default().with_repeated(count > 1);
-            counts.extend(self.counted.iter().filter(|word| word.1 > 1).map(|word| narrow(word.1)));
-            self.samples = self
-                .counted
-                .iter()
-                .map(|&(word, count)| Sample { word, place: place(count) })
-                .collect();
-        } else if !repeated.is_empty() {
+        if !repeated.is_empty() {
             let words: Vec<u64> = repeated.iter().map(|word| word.0).collect();
             let mut table = WordTable::default();
             table.fill(&words, |_| false);
@@ -169,18 +149,34 @@ impl Draft {
                 }
             }
         }
-        let pieces = kernel.run(
+        let mut pieces = kernel.run(
             #[inline(always)]
             || piece::encode(&self.samples, &counts),
         )?;
+        for counted in self.counted.chunks(ENCODED_AT_ONCE) {
+            let place = |count| Place::default().with_repeated(count > 1);
+            let samples = counted.iter().map(|&(word, count)| Sample { word, place: place(count) });
+            let counts = counted.iter().map(|word| word.1).filter(|&count| count > 1);
+            pieces.extend(piece::encode(&Vec::from_iter(samples), &Vec::from_iter(counts))?);
+        }
         header.scaled = self.scaled.get();
         header.pieces = pieces.len() as u32;
         header.exact = profile.exact;
         header.distinct = profile.distinct();
-        header.d1 = if self.reads { 0 } else { profile.d1 };
+        header.d1 = profile.d1;
         header.histogram = bits::to_leb128(profile.histogram.iter().flat_map(|bin| [bin.0, bin.1]));
         Ok(Genome::new(Summary::new(&header)?, *parameters, pieces))
     }
+}
+
+/// The coarsest rate that `parameters` allow and that leaves enough hashes. `None` if there are too few.
+fn needed_rate(parameters: &Parameters, words: impl Iterator<Item = u64>) -> Option<Scaled> {
+    let hashes = count_words(words.map(|word| parameters.hash_of(word)).collect());
+    let last_needed = match parameters.min_hashes.checked_sub(1) {
+        None => 0,
+        Some(i) => hashes.get(i as usize)?.0,
+    };
+    Some(parameters.scaled.at_most(u64::MAX / last_needed.max(1)))
 }
 
 impl Genome {
@@ -200,15 +196,21 @@ impl Genome {
         let mut stored = Samples::default();
         stored.load_unbroken(self, self.scaled());
         let sketcher = Sketcher::new(*parameters).reads(summary.is_reads());
-        let mut draft = Draft { scaled: self.scaled(), ..Draft::new(&sketcher) };
         let words = stored.words.iter().copied();
+        let scaled = needed_rate(parameters, words.clone()).unwrap_or(self.scaled());
+        let mut draft = Draft::new(&sketcher, scaled.max(self.scaled()));
         if draft.reads {
-            draft.counted.extend(words.zip(stored.counts().map(u64::from)));
-        } else {
-            let places = stored.places.iter().map(|place| place.with_repeated(false));
-            draft.samples.extend(words.zip(places).map(|(word, place)| Sample { word, place }));
+            let counted = words.zip(stored.counts());
+            draft.counted = counted.filter(|word| draft.keeps(parameters, word.0)).collect();
+            // The counts are of molecules, so the histogram of sightings from the denser sketch stays.
+            let header = Header { hashes: draft.counted.len() as u64, ..summary.to_header()? };
+            let histogram = summary.histogram().collect();
+            let profile = Profile { histogram, d1: header.d1, exact: summary.is_exact() };
+            return draft.seal(sketcher.kernel, parameters, &[], &profile, header);
         }
-        draft.thin(parameters);
+        let places = stored.places.iter().map(|place| place.with_repeated(false));
+        let samples = words.zip(places).map(|(word, place)| Sample { word, place });
+        draft.samples = samples.filter(|sample| draft.keeps(parameters, sample.word)).collect();
         let (sampled, repeated) = draft.take_stock(parameters, &[]);
         let header = Header { hashes: sampled.distinct(), ..summary.to_header()? };
         let mut profile = if summary.is_exact() {

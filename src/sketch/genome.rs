@@ -1,7 +1,7 @@
 //! The record of one genome: a header and the pieces of its sketch, all read in place.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use rkyv::{Archive, Deserialize, Serialize};
 
@@ -9,6 +9,7 @@ use super::archive::{self, held_archive};
 use super::bits;
 use super::kernel::Kernel;
 use super::piece::HeldPiece;
+use super::samples::SampleTable;
 use super::{Parameters, Scaled, Sequence};
 use crate::{Error, Result};
 
@@ -169,6 +170,15 @@ impl Summary {
         (!self.is_reads()).then(|| self.header.d1.into())
     }
 
+    /// Of a read set: how often the reads show a k-mer of one molecule, through duplicates and overlapping mates.
+    /// It is 1 where all sightings were counted.
+    pub(crate) fn copies(&self) -> f64 {
+        match self.header.d1.to_native() {
+            0 => 1.0,
+            molecule_kmers => self.kmers() as f64 / molecule_kmers as f64,
+        }
+    }
+
     /// The abundance histogram: each count in rising order, with how many distinct k-mers have it.
     pub fn histogram(&self) -> impl Iterator<Item = (u64, u64)> + '_ {
         let mut numbers = bits::from_leb128(&self.header.histogram);
@@ -216,11 +226,13 @@ pub struct Genome {
     parameters: Parameters,
     pieces: Arc<[HeldPiece]>,
     sequence: Option<Sequence>,
+    /// Its table, while any thread has one in use.
+    table: Arc<Mutex<Weak<SampleTable>>>,
 }
 
 impl Genome {
     pub(crate) fn new(summary: Summary, parameters: Parameters, pieces: Vec<HeldPiece>) -> Self {
-        Self { summary, parameters, pieces: pieces.into(), sequence: None }
+        Self { summary, parameters, pieces: pieces.into(), sequence: None, table: Arc::default() }
     }
 
     /// Its name, sizes and metadata.
@@ -257,6 +269,18 @@ impl Genome {
 
     pub(crate) fn pieces(&self) -> &[HeldPiece] {
         &self.pieces
+    }
+
+    /// Its samples in a table that all threads share, since that of a read set can take a gigabyte.
+    pub(crate) fn shared_table(&self) -> Arc<SampleTable> {
+        let mut shared = self.table.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().unwrap_or_else(|| {
+            let mut table = SampleTable::default();
+            table.load(self, self.scaled());
+            let table = Arc::new(table);
+            *shared = Arc::downgrade(&table);
+            table
+        })
     }
 
     /// The occurrences in the sketch.

@@ -16,6 +16,7 @@ mod pack;
 mod parameters;
 pub(crate) mod piece;
 mod profile;
+mod reads;
 pub(crate) mod samples;
 mod scan;
 mod sequence;

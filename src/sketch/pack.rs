@@ -4,6 +4,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::kernel::{Kernel, Packed, is_base};
 use super::kmer;
+use super::reads::origin::Fragments;
 use super::sequence::Keeper;
 
 /// Words in a block: about a million bases, which stay in the cache while they are scanned.
@@ -23,7 +24,7 @@ pub(super) struct Stretch {
     /// The base of the block where the first starts.
     pub start: usize,
     pub kmers: usize,
-    /// How many k-mers of the genome come before the first.
+    /// How many k-mers of the genome come before the first. In a read set, its fragment and its offset.
     pub position: u64,
 }
 
@@ -49,7 +50,8 @@ pub(super) struct Layout {
 pub(super) struct Packer {
     kernel: Kernel,
     k: u64,
-    keep_lengths: bool,
+    /// Only for a read set.
+    fragments: Option<Fragments>,
     packed: Packed,
     /// How many words at the start of `packed` came from the block before.
     carried: usize,
@@ -66,11 +68,11 @@ pub(super) struct Packer {
 }
 
 impl Packer {
-    pub fn new(kernel: Kernel, k: usize, keep_lengths: bool) -> Self {
+    pub fn new(kernel: Kernel, k: usize, is_reads: bool) -> Self {
         Self {
             kernel,
             k: k as u64,
-            keep_lengths,
+            fragments: is_reads.then(Fragments::default),
             packed: Packed::default(),
             carried: 0,
             stretches: Vec::new(),
@@ -93,8 +95,9 @@ impl Packer {
         self.layout.kept = Some(Keeper::default());
     }
 
-    /// Gives the open record its ID.
+    /// Gives the open record its ID, or a read that of its fragment.
     pub fn name_record(&mut self, id: &str) {
+        self.fragments.iter_mut().for_each(|fragments| fragments.name(id));
         self.layout.kept.iter_mut().for_each(|kept| id.clone_into(&mut kept.id));
     }
 
@@ -134,8 +137,9 @@ impl Packer {
             self.layout.records += 1;
             self.note(self.layout.letters, 0);
             self.layout.kept.iter_mut().for_each(Keeper::end_record);
-            if self.keep_lengths {
-                self.layout.record_lengths.push(length);
+            match &mut self.fragments {
+                Some(fragments) => fragments.end_read(),
+                None => self.layout.record_lengths.push(length),
             }
         }
     }
@@ -163,7 +167,7 @@ impl Packer {
         let start = self.layout.letters - self.run_bases;
         self.note(start, self.run_bases);
         self.layout.kept.iter_mut().for_each(|kept| kept.end_run(start, self.run_bases));
-        if self.keep_lengths && self.run_kmers_done > 0 {
+        if self.fragments.is_none() && self.run_kmers_done > 0 {
             self.layout.runs.push((start, self.run_kmers_done));
         }
         (self.run_bases, self.run_kmers_done) = (0, 0);
@@ -173,7 +177,10 @@ impl Packer {
         let kmers = self.run_bases.saturating_sub(self.k - 1) - self.run_kmers_done;
         if kmers > 0 {
             let start = self.layout.bases - self.run_bases + self.run_kmers_done - self.origin;
-            let position = self.layout.kmers;
+            let position = self.fragments.as_ref().map_or(self.layout.kmers, |fragments| {
+                let run = self.layout.letters - self.run_bases - self.record_start;
+                fragments.position() + run + self.run_kmers_done
+            });
             self.stretches.push(Stretch { start: start as usize, kmers: kmers as usize, position });
             self.layout.kmers += kmers;
             self.run_kmers_done += kmers;

@@ -1,5 +1,8 @@
 //! The occurrences of sampled k-mers, and the reusable buffers that a comparison reads them into.
 
+use std::cmp::Reverse;
+
+use super::kernel::WordTable;
 use super::{Genome, Scaled};
 
 /// One occurrence of a sampled k-mer. In a read set, one distinct k-mer, at position 0.
@@ -72,6 +75,21 @@ pub(crate) struct Samples {
     pub runs: Vec<Run>,
 }
 
+/// A sketch, with a table to look its words up in.
+#[derive(Debug, Default)]
+pub(crate) struct SampleTable {
+    pub samples: Samples,
+    pub words: WordTable,
+}
+
+impl SampleTable {
+    pub fn load(&mut self, genome: &Genome, scaled: Scaled) {
+        let (Self { samples, words }, is_reads) = (self, genome.summary().is_reads());
+        samples.load(genome, scaled);
+        words.fill(&samples.words, |i| !is_reads && samples.places[i].is_repeated());
+    }
+}
+
 /// An unbroken stretch of bases.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Run {
@@ -85,6 +103,24 @@ impl Samples {
     /// Reads a genome's sketch, thinned to `scaled` if that is coarser than its own rate.
     pub fn load(&mut self, genome: &Genome, scaled: Scaled) {
         self.load_unbroken(genome, scaled);
+        self.find_runs(genome);
+    }
+
+    /// As [`load`](Self::load), with only the `wanted` words. Gives their share of the samples.
+    pub fn load_part(
+        &mut self,
+        genome: &Genome,
+        scaled: Scaled,
+        wanted: impl Fn(u64) -> bool,
+    ) -> f64 {
+        self.load_unbroken(genome, scaled);
+        let all = self.len();
+        self.retain(wanted);
+        self.find_runs(genome);
+        self.len().max(1) as f64 / all.max(1) as f64
+    }
+
+    fn find_runs(&mut self, genome: &Genome) {
         self.runs.clear();
         let (mut start, mut from) = (0, 0);
         for kmers in genome.run_kmers() {
@@ -163,6 +199,31 @@ impl Samples {
         self.words.truncate(kept);
         self.places.truncate(kept);
         self.repeated.truncate(repeats_kept);
+    }
+
+    /// The samples with all runs joined into one, the longest first, and for each its number before. Neither
+    /// depends on the order of the records.
+    pub fn joined(&self) -> (Self, Vec<u32>) {
+        let mut runs: Vec<&Run> = self.runs.iter().collect();
+        runs.sort_by_cached_key(|run| {
+            (Reverse(run.last - run.first), self.words[run.samples.clone()].iter().min())
+        });
+        let (mut joined, mut sources, mut start) = (Self::default(), Vec::new(), 0);
+        for run in runs {
+            for i in run.samples.clone() {
+                if self.places[i].is_repeated() {
+                    joined.repeated.push((sources.len() as u32, self.count(i as u32)));
+                }
+                sources.push(i as u32);
+                joined.places.push(Place(self.places[i].0 - (run.first << 2) + (start << 2)));
+            }
+            joined.words.extend(&self.words[run.samples.clone()]);
+            start += run.last - run.first + 1;
+        }
+        let whole =
+            start.checked_sub(1).map(|last| Run { first: 0, last, samples: 0..joined.len() });
+        joined.runs.extend(whole);
+        (joined, sources)
     }
 
     pub fn len(&self) -> usize {

@@ -63,7 +63,7 @@ impl Sketcher {
     }
 
     /// Treats the records as sequencing reads: counts then measure coverage, and no positions are
-    /// kept.
+    /// kept. PCR duplicates count once, and so do mates in files, which their IDs tell.
     #[must_use]
     pub fn reads(self, reads: bool) -> Self {
         Self { reads, ..self }
@@ -108,7 +108,7 @@ impl Sketcher {
     }
 
     pub(crate) fn builder(&self) -> Builder {
-        let mut packer = Packer::new(self.kernel, self.parameters.k.get(), !self.reads);
+        let mut packer = Packer::new(self.kernel, self.parameters.k.get(), self.reads);
         if self.keep_sequence && !self.reads {
             packer.keep_sequence();
         }
@@ -116,7 +116,7 @@ impl Sketcher {
             sketcher: *self,
             packer,
             blocks: Some(Vec::new()),
-            draft: Draft::new(self),
+            draft: Draft::new(self, self.parameters.scaled),
             waiting: Vec::new(),
             started: 0,
             taken: 0,
@@ -187,7 +187,7 @@ impl Builder {
         self.packer.end_record();
     }
 
-    /// Gives the open record its ID.
+    /// Gives the open record its ID, or a read that of its fragment.
     pub fn name_record(&mut self, id: &str) {
         self.packer.name_record(id);
     }
@@ -228,7 +228,7 @@ impl Builder {
 
     /// Completes `header`, which comes with the genome's name and origin.
     pub fn finish(mut self, mut header: Header) -> Result<Genome> {
-        let idle = Packer::new(self.sketcher.kernel, 1, false);
+        let idle = Packer::new(self.sketcher.kernel, 1, true);
         let (block, layout) = std::mem::replace(&mut self.packer, idle).finish();
         check_sequence(&layout, self.sketcher.parameters.k.get())?;
         self.scan(block, layout.kmers, false);

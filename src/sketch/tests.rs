@@ -151,7 +151,9 @@ fn coarsening_gives_the_record_of_a_fresh_sketch() {
         let sketch =
             |parameters| Sketcher::new(parameters).reads(reads).sketch("g", [sequence]).unwrap();
         let (thinned, fresh) = (sketch(fine).fitted_to(&coarse).unwrap(), sketch(coarse));
-        assert_eq!(thinned.summary().header().bytes(), fresh.summary().header().bytes());
+        // A read set keeps the histogram of its denser sketch.
+        assert!(reads || thinned.summary().header().bytes() == fresh.summary().header().bytes());
+        assert_eq!(thinned.summary().hashes(), fresh.summary().hashes());
         assert!(
             thinned.pieces().iter().map(|p| p.bytes()).eq(fresh.pieces().iter().map(|p| p.bytes()))
         );

@@ -11,10 +11,14 @@ mod guards;
 mod hard_pairs;
 mod inputs;
 mod lab;
+mod libraries;
+#[path = "../../benches/common/library.rs"]
+mod library;
 mod manual;
 mod reads;
 mod regions;
 mod reports;
+mod samples;
 mod searching;
 mod statistics;
 #[path = "../../benches/common/synth.rs"]

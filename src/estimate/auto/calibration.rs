@@ -15,9 +15,9 @@ use super::counts::Counts;
 use super::cover::Indels;
 use super::even::Even;
 use super::gaps::Gaps;
-use super::ramp::ramp;
 use crate::KmerLength;
 use crate::estimate::matching::Pair;
+use crate::estimate::ramp::ramp;
 use crate::estimate::stats::solve::q_of;
 
 const TERMS: usize = WEIGHTS.len();

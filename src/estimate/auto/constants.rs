@@ -33,7 +33,7 @@ pub(super) const PURITY_BITS: f64 = 10.0;
 pub(super) const WIDE_GAP: u64 = 300;
 /// Times. Real genomes share words by chance this much more often than their G + C content predicts.
 /// Tuned on unrelated bacteria.
-pub(super) const CHANCE_MARGIN: f64 = 4.0;
+pub(crate) const CHANCE_MARGIN: f64 = 4.0;
 
 // Step 3: cover.
 
@@ -153,7 +153,7 @@ pub(super) const SATELLITE_TRIES: usize = 48;
 
 /// A rate. Past this, alignment itself finds nothing, so there is no estimate. Taken from OrthoANI,
 /// which seldom reads under 64 %.
-pub(super) const MOST_DISTANT: f64 = 0.36;
+pub(crate) const MOST_DISTANT: f64 = 0.36;
 /// A pair that shares under this share of each genome is reported only as an island: at most so
 /// diverged, with at least so many matches. Tuned: unrelated bacteria share that much in rRNA and core genes.
 pub(super) const ISLAND_SHARE: f64 = 0.05;
@@ -190,6 +190,6 @@ pub(super) const UNCALIBRATED_ERROR: f64 = 0.12;
 /// over two points from the estimate.
 pub(super) const DOUBTFUL_ERROR: f64 = 0.012;
 /// The k, the shares of k-mers and the largest rate at which the weights were checked.
-pub(super) const CALIBRATED_K: RangeInclusive<usize> = 17..=25;
+pub(crate) const CALIBRATED_K: RangeInclusive<usize> = 17..=25;
 pub(super) const CALIBRATED_THETA: RangeInclusive<f64> = 1.0 / 200.0..=1.0 / 10.0;
-pub(super) const CALIBRATED_RATE: f64 = 0.25;
+pub(crate) const CALIBRATED_RATE: f64 = 0.25;

@@ -2,8 +2,8 @@
 
 use super::constants::{SHARED_CHANGES, SHORT_CONTIG};
 use super::cover::Cover;
-use super::ramp::ramp;
 use crate::estimate::matching::Pair;
+use crate::estimate::ramp::ramp;
 use crate::estimate::stats::corner::clump_size;
 use crate::estimate::stats::solve::{r_of, root};
 use crate::estimate::strata::{LEVELS, Sampled, Strata, level};

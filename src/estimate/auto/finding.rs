@@ -10,10 +10,10 @@ use super::constants::{
 use super::counts::Counts;
 use super::dense::Alignment;
 use super::even::Even;
-use super::ramp::ramp;
 use crate::estimate::Flag;
 use crate::estimate::comparison::Estimate;
 use crate::estimate::matching::Pair;
+use crate::estimate::ramp::ramp;
 use crate::estimate::stats::moments::mutated_share_variance;
 use crate::estimate::stats::solve::{q_of, r_of, score_interval};
 
@@ -115,7 +115,8 @@ impl Finding {
     }
 
     pub fn estimate(&self, z: f64) -> Estimate {
-        if self.is_trace() {
+        let aligned = self.aligned[0].max(self.aligned[1]);
+        if is_trace(aligned, self.rate, self.matches, self.is_selected) {
             return Estimate::default();
         }
         if self.rate > MOST_DISTANT {
@@ -132,14 +133,18 @@ impl Finding {
         estimate.flags.raise(Flag::Uncalibrated, self.is_uncalibrated || is_doubtful);
         estimate
     }
+}
 
-    /// Whether all that two genomes share is a trace: a few k-mers, or the diverged rRNA and core genes
-    /// that any two bacteria have. Their identity says nothing of the genomes. A shared plasmid or phage
-    /// is more alike than that, and is reported.
-    fn is_trace(&self) -> bool {
-        let aligned = self.aligned[0].max(self.aligned[1]);
-        let is_island = self.rate <= ISLAND_RATE && self.matches >= ISLAND_MATCHES;
-        let is_core = aligned < CORE_SHARE && self.rate > CORE_RATE && self.is_selected;
-        is_core || (aligned < ISLAND_SHARE && !is_island)
-    }
+/// Whether all that two genomes share is a trace: a few k-mers, or the diverged rRNA and core genes
+/// that any two bacteria have. Their identity says nothing of the genomes. A shared plasmid or phage
+/// is more alike than that, and is reported.
+pub(in crate::estimate) fn is_trace(
+    aligned: f64,
+    rate: f64,
+    matches: f64,
+    is_selected: bool,
+) -> bool {
+    let is_island = rate <= ISLAND_RATE && matches >= ISLAND_MATCHES;
+    let is_core = aligned < CORE_SHARE && rate > CORE_RATE && is_selected;
+    is_core || (aligned < ISLAND_SHARE && !is_island)
 }

@@ -50,11 +50,13 @@ impl Homology {
     }
 
     /// The cover of a genome by a read set, whose matches have no places. `is_found` tells them.
+    /// A gap of up to `least_reach` bases may be for lack of reads.
     pub fn in_reads(
         &mut self,
         pair: &Pair<'_>,
         is_found: impl Fn(usize) -> bool,
         chance: f64,
+        least_reach: u64,
     ) -> Option<(Counts, &SampleSet)> {
         let (Matches { all, anchors }, cover) = (&mut self.matches[0], &mut self.covers[0]);
         let samples = pair.sides[0].samples.len();
@@ -62,6 +64,7 @@ impl Homology {
         all.reset(samples);
         (0..samples).filter(|&i| is_found(i)).for_each(|i| all.insert(i));
         cover.reset(pair, all);
+        cover.reach = cover.reach.max(least_reach);
         Stretches { pair, anchors, chance, is_proven: false }.add_to(cover);
         Some((Counts::of(pair, cover), &cover.covered)).filter(|found| found.0.is_evidence())
     }

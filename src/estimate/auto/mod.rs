@@ -23,17 +23,19 @@ mod even;
 mod finding;
 mod gaps;
 mod homology;
-mod ramp;
 mod set;
 mod stretches;
 #[cfg(test)]
 mod tests;
 
 pub use calibration::Evidence;
+pub(super) use finding::is_trace;
+pub(super) use homology::Homology;
 
 use super::chance;
 use super::comparison::Estimate;
 use super::matching::Pair;
+use super::reads::Reading;
 use crate::sketch::kernel::Kernel;
 use constants::{
     DENSE, DENSE_SATELLITE, LEAST_SHARED, MOST_CHANCE, MOST_HAPLOTYPES, OTHER_SATELLITE,
@@ -44,7 +46,6 @@ use dense::Aligner;
 use even::Even;
 use finding::Finding;
 use gaps::Gaps;
-use homology::Homology;
 
 /// Buffers that are reused from pair to pair.
 #[derive(Default)]
@@ -63,6 +64,8 @@ pub(super) struct Assessment {
     pub aligned: [Option<f64>; 2],
     pub coverage: Option<f64>,
     pub qv: Option<f64>,
+    /// What the counts of a read set showed along an assembly.
+    pub reading: Option<Reading>,
 }
 
 pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessment {

@@ -1,0 +1,188 @@
+//! A sample sheet: a column of names, and one or more of files.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::list::found;
+use super::names;
+use super::table::{self, HEAD_ROWS, Row};
+use crate::{Error, Result};
+
+/// Titles of the column of names, the likeliest first.
+const NAME_TITLES: &[&str] = &[
+    "sample",
+    "sample_id",
+    "sampleid",
+    "sample_name",
+    "samplename",
+    "name",
+    "id",
+    "isolate",
+    "strain",
+    "genome",
+    "accession",
+];
+/// The title of a column of files has one of these words, perhaps with a number...
+const FILE_WORDS: &[&str] = &[
+    "fastq",
+    "fq",
+    "r",
+    "read",
+    "reads",
+    "mate",
+    "forward",
+    "reverse",
+    "fwd",
+    "rev",
+    "fasta",
+    "fa",
+    "fna",
+    "assembly",
+    "contigs",
+    "genome",
+    "file",
+    "files",
+    "filename",
+    "filepath",
+    "path",
+    "paths",
+    "shortreads",
+    "longreads",
+    "longfastq",
+    "lane",
+    "l",
+];
+/// ...and none of these, which mark files that many samples share.
+const SHARED_WORDS: &[&str] =
+    &["reference", "ref", "host", "adapter", "adapters", "primer", "primers"];
+/// What stands in a cell for no file.
+const NO_FILE: &[&str] = &["", "na", "n/a", "nan", "none", "null", "-"];
+
+/// The files of one genome or read set.
+#[derive(Clone, Debug)]
+pub(super) struct Sample {
+    pub name: String,
+    pub files: Vec<PathBuf>,
+}
+
+impl Sample {
+    pub fn check(&self) -> Result<()> {
+        let message =
+            || format!("the sample {} has no file; give it one, or remove its row", self.name);
+        if self.files.is_empty() { Err(Error::input(message())) } else { Ok(()) }
+    }
+}
+
+/// The samples of a sheet, in the order of their first rows. A sample may have no file.
+pub(super) fn read(sheet: &Path) -> Result<Vec<Sample>> {
+    parse(&table::read_text(sheet)?, sheet.parent().unwrap_or(Path::new("")))
+}
+
+/// A relative path is taken from the working folder or, if it is not there, from `folder`.
+pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<Sample>> {
+    let rows = table::rows(text);
+    let is_file = |cell: &str| {
+        names::is_named_as_sequence(Path::new(cell))
+            || found(cell, folder).is_some_and(|path| !path.is_dir() || cell.contains('/'))
+    };
+    let is_data = |row: &Row| !row.is_comment() && row.cells.len() > 1;
+    let first = rows.iter().position(|row| is_data(row) && row.cells.iter().any(|c| is_file(c)));
+    let above = &rows[..first.unwrap_or(0).min(HEAD_ROWS)];
+    let titled = above
+        .iter()
+        .rposition(|row| row.cells.len() > 1 && row.column_titled(NAME_TITLES).is_some());
+    let header = titled.or_else(|| above.iter().rposition(is_data));
+    let data = &rows[header.map(|header| header + 1).or(first).unwrap_or(rows.len())..];
+    let header = header.map(|header| &rows[header]);
+    let is_sample = |row: &&Row| !row.is_comment() && header.is_none_or(|h| h.cells != row.cells);
+    let data: Vec<&Row> = data.iter().filter(is_sample).collect();
+    let (name, columns) = columns(header, &data, is_file)?;
+
+    let (mut samples, mut places) = (Vec::<Sample>::new(), HashMap::new());
+    let mut owners = HashMap::new();
+    for row in data {
+        let cells = columns.iter().map(|&column| row.cell(column));
+        let files: Vec<PathBuf> = cells.flat_map(|cell| files_in(cell, folder)).collect();
+        let name = match row.cell(name) {
+            "" if files.is_empty() => continue,
+            "" => {
+                return Err(
+                    Error::input("a row has files but no name; give it one").at_line(row.line)
+                );
+            }
+            name => name,
+        };
+        let place = *places.entry(name).or_insert_with(|| {
+            samples.push(Sample { name: name.to_owned(), files: Vec::new() });
+            samples.len() - 1
+        });
+        for file in files {
+            let (shown, owners) =
+                (file.display(), owners.entry(file.clone()).or_insert_with(HashSet::new));
+            if !owners.insert(name) {
+                tracing::warn!("{shown} is listed twice for {name}, and is read once");
+                continue;
+            }
+            if owners.len() == 2 {
+                tracing::warn!(
+                    "{shown} is listed for more than one sample, such as {name}; check the sheet"
+                );
+            }
+            samples[place].files.push(file);
+        }
+    }
+    Ok(samples)
+}
+
+/// The column of names, and those of files.
+fn columns(
+    header: Option<&Row>,
+    data: &[&Row],
+    is_file: impl Fn(&str) -> bool,
+) -> Result<(usize, Vec<usize>)> {
+    let width = data.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let has = |column: usize, wanted: &dyn Fn(&str) -> bool| {
+        data.iter().any(|row| wanted(row.cell(column)))
+    };
+    let title = |column: usize| header.map_or("", |header| header.cell(column));
+    let has_word = |column: usize, words: &[&str]| {
+        let title = title(column).to_ascii_lowercase();
+        title.split(|c: char| !c.is_ascii_alphabetic()).any(|word| words.contains(&word))
+    };
+    let mut files: Vec<usize> = (0..width).filter(|&column| has(column, &is_file)).collect();
+    // A sample may be named after its file, so a titled column of names stays one if there are other files.
+    let name = header.and_then(|header| header.column_titled(NAME_TITLES));
+    let name = name
+        .filter(|name| !files.contains(name) || (files.len() > 1 && !has_word(*name, FILE_WORDS)));
+    let name = name
+        .or_else(|| (0..width).find(|c| !files.contains(c) && has(*c, &|cell| !cell.is_empty())));
+    files.retain(|&column| Some(column) != name);
+    let is_titled =
+        |&column: &usize| has_word(column, FILE_WORDS) && !has_word(column, SHARED_WORDS);
+    if files.iter().any(is_titled) {
+        for column in
+            files.extract_if(.., |column| !is_titled(column) && !title(*column).is_empty())
+        {
+            let title = title(column);
+            tracing::warn!(
+                "the sheet's column \"{title}\" is not read; to read it, put \"file\" in its title"
+            );
+        }
+    }
+    name.filter(|_| !files.is_empty()).map(|name| (name, files)).ok_or_else(|| {
+        Error::input(
+            "it is no sample sheet; give a column of names and one or more of sequence files, such as 'sample,fastq_1,fastq_2'",
+        )
+    })
+}
+
+/// A cell may hold several paths, as the tables of the European Nucleotide Archive do.
+fn files_in(cell: &str, folder: &Path) -> Vec<PathBuf> {
+    if NO_FILE.iter().any(|none| none.eq_ignore_ascii_case(cell)) {
+        return Vec::new();
+    }
+    let parts: Vec<&str> = cell.split([';', ',']).map(str::trim).collect();
+    let are_files = parts.iter().all(|part| names::is_named_as_sequence(Path::new(part)));
+    let entries = if are_files && found(cell, folder).is_none() { parts } else { vec![cell] };
+    entries.into_iter().map(|entry| found(entry, folder).unwrap_or_else(|| entry.into())).collect()
+}

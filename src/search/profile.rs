@@ -1,0 +1,234 @@
+//! Which genomes a read set holds, and how much of each.
+//!
+//! An absent relative of a member matches the reads well, but only in the k-mers that it shares with that
+//! member. So genomes are taken from the best match down, and each is judged by its *own* k-mers: those that
+//! no listed genome has. At low depth a relative can come before the member by luck, so every listed genome
+//! is then judged once more, against all the others.
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Hit, Search};
+use crate::estimate::reads::count_cap;
+use crate::estimate::stats::solve::{intact, r_of};
+use crate::sketch::kernel::ABSENT;
+use crate::sketch::samples::{SampleTable, Samples};
+use crate::{Comparer, Comparison, Database, Error, ErrorKind, Flag, Genome, Result, Scaled};
+
+/// Percent. A rare member matches the k-mers of an abundant relative, and may so seem this distant at first.
+const LEAST_CANDIDATE: f64 = 80.0;
+/// A genome with a smaller share of its own k-mers cannot be told from those that are listed. It is then about
+/// 99.7 % identical to one, and a prophage could make the difference.
+const LEAST_OWN: f64 = 0.05;
+/// A member's own k-mers match at least this well, as a share of how well all of them do. An organism that lies
+/// midway between two genomes has half of each one's own k-mers, and is not listed as both.
+const LEAST_SUPPORT: f64 = 2.0 / 3.0;
+/// Sequencing errors in a member spell some k-mers of its relatives. A genome's own k-mers must be seen this many
+/// times as often as that explains.
+const ABOVE_ERRORS: f64 = 3.0;
+
+/// The hits of a read set that are in it, the most abundant first.
+pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> Result<Vec<Hit>> {
+    let name = reads.summary().name();
+    if !reads.summary().is_reads() {
+        let message = format!("{name} is an assembly, and only reads have a profile; add --reads");
+        return Err(Error::new(ErrorKind::Parameter, message));
+    }
+    let mut profile = Profile::new(search, reads);
+    for (name, containment) in candidates(search, database, reads)? {
+        let mut member = Member::new(database.genome(&name)?, containment, reads);
+        if profile.judge(&mut member) {
+            profile.list(member);
+        }
+    }
+    // The worst go first. Each that goes leaves k-mers to the others, who are then judged again.
+    loop {
+        let listed = profile.members.len();
+        (0..listed).for_each(|_| profile.review_last());
+        if profile.members.len() == listed {
+            break;
+        }
+    }
+    let mut hits = profile.into_hits();
+    let explained: f64 = hits.iter().filter_map(|hit| hit.comparison.abundance).sum();
+    tracing::info!(
+        "{name}: {} genome(s) explain {:.1} % of its k-mers; {:.1} % are unexplained, being from other organisms, other genes or sequencing errors",
+        hits.len(),
+        explained.min(100.0) + 0.0,
+        (100.0 - explained).max(0.0)
+    );
+    hits.truncate(search.top.unwrap_or(usize::MAX));
+    Ok(hits)
+}
+
+/// The assemblies that match the reads, each with its [`containment`], the highest first.
+fn candidates(search: &Search, database: &Database, reads: &Genome) -> Result<Vec<(String, f64)>> {
+    let min_ani = search.min_ani.clamp(f64::MIN_POSITIVE, LEAST_CANDIDATE);
+    let plain = Search { min_ani, exhaustive: search.exhaustive, ..Search::default() };
+    let mut candidates = Vec::new();
+    plain.query(database, std::slice::from_ref(reads), |hit| {
+        let genome = hit.reference.filter(|genome| !genome.is_reads());
+        let containment = containment(&hit.comparison, reads);
+        candidates.extend(genome.map(|genome| (genome.name().to_owned(), containment)));
+        Ok(())
+    })?;
+    candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+    Ok(candidates)
+}
+
+/// The share of a genome's k-mers that the organism in the reads has.
+fn containment(found: &Comparison, reads: &Genome) -> f64 {
+    let rate = 1.0 - found.ani.unwrap_or(0.0) / 100.0;
+    intact(rate, reads.parameters().k.get() as f64) * found.larger_af() / 100.0
+}
+
+struct Member {
+    genome: Genome,
+    /// The rate at which it is compared with the reads, and its distinct words at that rate.
+    scaled: Scaled,
+    words: Vec<u64>,
+    /// From all of its k-mers.
+    containment: f64,
+    /// From its own k-mers, and how many those were.
+    comparison: Comparison,
+    own_kmers: usize,
+}
+
+impl Member {
+    fn new(genome: Genome, containment: f64, reads: &Genome) -> Self {
+        let (mut samples, scaled) = (Samples::default(), genome.scaled().max(reads.scaled()));
+        samples.load_unbroken(&genome, scaled);
+        let mut words = samples.words;
+        words.sort_unstable();
+        words.dedup();
+        Self { genome, scaled, words, containment, comparison: Comparison::default(), own_kmers: 0 }
+    }
+
+    /// The weight of its claim to a k-mer that others have too.
+    fn depth(&self) -> f64 {
+        self.comparison.coverage.unwrap_or(f64::MIN_POSITIVE)
+    }
+}
+
+struct Profile<'a> {
+    search: &'a Search,
+    reads: &'a Genome,
+    table: Arc<SampleTable>,
+    comparer: Comparer,
+    /// The best first.
+    members: Vec<Member>,
+    /// How many members have each word.
+    owners: HashMap<u64, u32>,
+}
+
+impl<'a> Profile<'a> {
+    fn new(search: &'a Search, reads: &'a Genome) -> Self {
+        let (table, comparer) = (reads.shared_table(), search.comparer.with_auto());
+        Self { search, reads, table, comparer, members: Vec::new(), owners: HashMap::default() }
+    }
+
+    fn count(&self, word: u64) -> u32 {
+        match self.table.words.find(&self.table.samples.words, word) {
+            ABSENT => 0,
+            i => self.table.samples.count(i),
+        }
+    }
+
+    fn list(&mut self, member: Member) {
+        member.words.iter().for_each(|&word| *self.owners.entry(word).or_default() += 1);
+        self.members.push(member);
+    }
+
+    /// Judges the last member against the others, and makes it the first if it stays.
+    fn review_last(&mut self) {
+        let Some(mut member) = self.members.pop() else { return };
+        member.words.iter().for_each(|&word| *self.owners.entry(word).or_insert(1) -= 1);
+        if self.judge(&mut member) {
+            self.list(member);
+            self.members.rotate_right(1);
+        }
+    }
+
+    /// Whether a genome's own k-mers show that it is in the reads. It keeps what they say.
+    fn judge(&mut self, candidate: &mut Member) -> bool {
+        let is_taken = |word: &u64| self.owners.get(word).is_some_and(|&owners| owners > 0);
+        let (mut taken, mut own): (Vec<u64>, Vec<u64>) =
+            candidate.words.iter().partition(|w| is_taken(w));
+        // Of a k-mer that a relative's sparser sketch could not hold, it is unknown whether it is taken.
+        let coarsest = self.members.iter().map(|member| member.scaled).max();
+        if let Some(coarsest) =
+            coarsest.filter(|&rate| rate > candidate.scaled && !taken.is_empty())
+        {
+            let is_known =
+                |&word: &u64| self.reads.parameters().hash_of(word) <= coarsest.threshold();
+            [&mut own, &mut taken].into_iter().for_each(|words| words.retain(is_known));
+        }
+        let own_share = own.len() as f64 / (own.len() + taken.len()).max(1) as f64;
+        if own_share < LEAST_OWN {
+            return false;
+        }
+        if std::mem::replace(&mut candidate.own_kmers, own.len()) == own.len() {
+            return true;
+        }
+        let sightings =
+            |words: &[u64]| words.iter().map(|&word| f64::from(self.count(word))).sum::<f64>();
+        // For each k-mer that two genomes share, about −ln of their share are one substitution apart.
+        let near_misses =
+            if taken.is_empty() { 0.0 } else { -(-own_share).ln_1p() * sightings(&taken) };
+        if sightings(&own) <= ABOVE_ERRORS * near_misses * self.most_errors() / 3.0 {
+            return false;
+        }
+        let own: HashSet<u64> = own.into_iter().collect();
+        let found =
+            self.comparer.compare_part(self.reads, &candidate.genome, |word| own.contains(&word));
+        candidate.comparison = found;
+        let found = &candidate.comparison;
+        found.ani.is_some()
+            && self.search.keeps(found)
+            && !found.flags.contains(Flag::LowAf)
+            && containment(found, self.reads) >= LEAST_SUPPORT * candidate.containment
+    }
+
+    /// The errors for each base of a molecule, if they gave all the k-mers that were seen once. Each copy of a
+    /// molecule has its own.
+    fn most_errors(&self) -> f64 {
+        let (reads, k) = (self.reads.summary(), self.reads.parameters().k.get() as f64);
+        r_of(1.0 - reads.repeat_share(), k) * reads.copies()
+    }
+
+    /// A shared k-mer is a hash of the best member only. Its sightings go to all who have it, by their depths.
+    fn into_hits(mut self) -> Vec<Hit> {
+        let samples = &self.table.samples;
+        let cap = count_cap(samples.repeated.iter().map(|sample| sample.1));
+        let all = self.reads.summary().kmers() as f64 / self.reads.summary().copies();
+        let mut claims = HashMap::<u64, f64>::default();
+        for member in &self.members {
+            let shared = member.words.iter().filter(|word| self.owners[word] > 1);
+            shared.for_each(|&word| *claims.entry(word).or_default() += member.depth());
+        }
+        let mut hits = Vec::new();
+        for member in std::mem::take(&mut self.members) {
+            let (mut sightings, mut shared) = (0.0, 0);
+            for &word in &member.words {
+                let count = self.count(word).min(cap);
+                let share = claims.get(&word).map_or(1.0, |claims| member.depth() / claims);
+                sightings += share * f64::from(count);
+                shared += u64::from(self.owners.remove(&word).is_some() && count > 0);
+            }
+            let abundance = Some(100.0 * sightings / member.scaled.fraction() / all);
+            hits.push(Hit {
+                query: self.reads.summary().clone(),
+                reference: Some(member.genome.summary().clone()),
+                comparison: Comparison { abundance, shared, ..member.comparison },
+                regions: None,
+            });
+        }
+        let abundance = |hit: &Hit| hit.comparison.abundance.unwrap_or(0.0);
+        // The luck of sampling can take the sum past the whole.
+        let excess = (hits.iter().map(abundance).sum::<f64>() / 100.0).max(1.0);
+        hits.iter_mut().for_each(|hit| hit.comparison.abundance = Some(abundance(hit) / excess));
+        hits.sort_by(|a, b| abundance(b).total_cmp(&abundance(a)));
+        hits
+    }
+}
