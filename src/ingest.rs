@@ -17,6 +17,8 @@ use crate::{Error, Genome, Inputs, Progress, Result, Sketcher};
 /// The bases in a batch, for each thread. A batch is also a transaction and an index segment.
 const BATCH_BASES: u64 = 128_000_000;
 const MAX_BATCH_BASES: u64 = 2_000_000_000;
+/// The least mean length of the records of a draft assembly.
+const CONTIG: u64 = 2000;
 /// Records that wait to be finished together, under `--per-record`.
 const RECORDS_AT_ONCE: usize = 64;
 
@@ -145,6 +147,16 @@ impl Ingest {
         if format == Some(Format::Fastq) && !source.is_reads && genomes.clone().next().is_some() {
             tracing::warn!(
                 "{path}: FASTQ is being read as an assembly; if these are sequencing reads, add --reads"
+            );
+        }
+        // Reads that are this long, and hardly overlap, are more likely to be contigs.
+        let is_assembled = |genome: &Genome| {
+            let summary = genome.summary();
+            summary.bases() > CONTIG * summary.records() && summary.repeat_share() < 0.25
+        };
+        if source.is_reads && format != Some(Format::Fastq) && genomes.clone().any(is_assembled) {
+            tracing::warn!(
+                "{path}: it looks like an assembly, but is being read as reads; to compare both kinds, store the assemblies with `kmerdb add` and give that database too"
             );
         }
         if let Some(safer) = genomes.find_map(Genome::safer_k).filter(|_| !source.is_reads) {

@@ -15,12 +15,17 @@ const NAME_TITLES: &[&str] = &[
     "sampleid",
     "sample_name",
     "samplename",
+    "sample_accession",
+    "sample_alias",
+    "sample_title",
     "name",
     "id",
     "isolate",
     "strain",
     "genome",
     "accession",
+    "library",
+    "run_accession",
 ];
 /// The title of a column of files has one of these words, perhaps with a number...
 const FILE_WORDS: &[&str] = &[
@@ -55,6 +60,8 @@ const FILE_WORDS: &[&str] = &[
 /// ...and none of these, which mark files that many samples share.
 const SHARED_WORDS: &[&str] =
     &["reference", "ref", "host", "adapter", "adapters", "primer", "primers"];
+/// Titles, perhaps with a number, that can mean nothing but files.
+const SURE_TITLES: &[&str] = &["fastq", "fq", "r", "fasta", "file", "path"];
 /// What stands in a cell for no file.
 const NO_FILE: &[&str] = &["", "na", "n/a", "nan", "none", "null", "-"];
 
@@ -99,7 +106,7 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<Sample>> {
     let (name, columns) = columns(header, &data, is_file)?;
 
     let (mut samples, mut places) = (Vec::<Sample>::new(), HashMap::new());
-    let mut owners = HashMap::new();
+    let (mut owners, rows) = (HashMap::new(), data.len());
     for row in data {
         let cells = columns.iter().map(|&column| row.cell(column));
         let files: Vec<PathBuf> = cells.flat_map(|cell| files_in(cell, folder)).collect();
@@ -131,6 +138,14 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<Sample>> {
             samples[place].files.push(file);
         }
     }
+    if let Some(header) = header.filter(|header| header.column_titled(NAME_TITLES) != Some(name))
+        && samples.len() < rows
+    {
+        let (title, count) = (header.cell(name), samples.len());
+        tracing::warn!(
+            "the sheet has no column titled \"sample\", so its {rows} rows are joined by \"{title}\" into {count} sample(s); if that is wrong, give the right column that title"
+        );
+    }
     Ok(samples)
 }
 
@@ -149,7 +164,14 @@ fn columns(
         let title = title(column).to_ascii_lowercase();
         title.split(|c: char| !c.is_ascii_alphabetic()).any(|word| words.contains(&word))
     };
-    let mut files: Vec<usize> = (0..width).filter(|&column| has(column, &is_file)).collect();
+    // Under such a title, a cell that names no file is a mistake, and must not pass unseen.
+    let must_be_files = |column: usize| {
+        let title = title(column).to_ascii_lowercase();
+        SURE_TITLES.contains(&title.trim_end_matches(|c: char| !c.is_ascii_alphabetic()))
+            && has(column, &|cell| cell.contains(char::is_alphabetic))
+    };
+    let mut files: Vec<usize> =
+        (0..width).filter(|&c| has(c, &is_file) || must_be_files(c)).collect();
     // A sample may be named after its file, so a titled column of names stays one if there are other files.
     let name = header.and_then(|header| header.column_titled(NAME_TITLES));
     let name = name

@@ -11,7 +11,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Hit, Search};
 use crate::estimate::reads::count_cap;
-use crate::estimate::stats::solve::{intact, r_of};
+use crate::estimate::stats::solve::{intact, q_of, r_of};
 use crate::sketch::kernel::ABSENT;
 use crate::sketch::samples::{SampleTable, Samples};
 use crate::{Comparer, Comparison, Database, Error, ErrorKind, Flag, Genome, Result, Scaled};
@@ -36,8 +36,8 @@ pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> R
         return Err(Error::new(ErrorKind::Parameter, message));
     }
     let mut profile = Profile::new(search, reads);
-    for (name, containment) in candidates(search, database, reads)? {
-        let mut member = Member::new(database.genome(&name)?, containment, reads);
+    for (name, found) in candidates(search, database, reads)? {
+        let mut member = Member::new(database.genome(&name)?, &found, reads);
         if profile.judge(&mut member) {
             profile.list(member);
         }
@@ -62,18 +62,21 @@ pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> R
     Ok(hits)
 }
 
-/// The assemblies that match the reads, each with its [`containment`], the highest first.
-fn candidates(search: &Search, database: &Database, reads: &Genome) -> Result<Vec<(String, f64)>> {
+/// The assemblies that match the reads, from the highest [`containment`] down.
+fn candidates(
+    search: &Search,
+    database: &Database,
+    reads: &Genome,
+) -> Result<Vec<(String, Comparison)>> {
     let min_ani = search.min_ani.clamp(f64::MIN_POSITIVE, LEAST_CANDIDATE);
     let plain = Search { min_ani, exhaustive: search.exhaustive, ..Search::default() };
     let mut candidates = Vec::new();
     plain.query(database, std::slice::from_ref(reads), |hit| {
         let genome = hit.reference.filter(|genome| !genome.is_reads());
-        let containment = containment(&hit.comparison, reads);
-        candidates.extend(genome.map(|genome| (genome.name().to_owned(), containment)));
+        candidates.extend(genome.map(|genome| (genome.name().to_owned(), hit.comparison)));
         Ok(())
     })?;
-    candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+    candidates.sort_by(|a, b| containment(&b.1, reads).total_cmp(&containment(&a.1, reads)));
     Ok(candidates)
 }
 
@@ -83,6 +86,19 @@ fn containment(found: &Comparison, reads: &Genome) -> f64 {
     intact(rate, reads.parameters().k.get() as f64) * found.larger_af() / 100.0
 }
 
+/// From what a genome's own k-mers say to all of it. Those that it shares are the conserved ones, and are taken to
+/// match. The interval still reaches down to their being no better than the rest.
+fn as_whole(own: Comparison, own_share: f64, k: f64) -> Comparison {
+    let ani = |ani: f64| 100.0 * (1.0 - r_of(own_share * q_of(1.0 - ani / 100.0, k), k));
+    Comparison {
+        ani: own.ani.map(ani),
+        ani_high: own.ani_high.map(ani),
+        af_reference: own.af_reference.map(|af| 100.0 - own_share * (100.0 - af)),
+        qv: own.qv.filter(|_| own_share == 1.0),
+        ..own
+    }
+}
+
 struct Member {
     genome: Genome,
     /// The rate at which it is compared with the reads, and its distinct words at that rate.
@@ -90,19 +106,30 @@ struct Member {
     words: Vec<u64>,
     /// From all of its k-mers.
     containment: f64,
+    is_off_model: bool,
     /// From its own k-mers, and how many those were.
     comparison: Comparison,
     own_kmers: usize,
 }
 
 impl Member {
-    fn new(genome: Genome, containment: f64, reads: &Genome) -> Self {
+    fn new(genome: Genome, found: &Comparison, reads: &Genome) -> Self {
         let (mut samples, scaled) = (Samples::default(), genome.scaled().max(reads.scaled()));
         samples.load_unbroken(&genome, scaled);
         let mut words = samples.words;
         words.sort_unstable();
         words.dedup();
-        Self { genome, scaled, words, containment, comparison: Comparison::default(), own_kmers: 0 }
+        let (containment, is_off_model) =
+            (containment(found, reads), found.flags.contains(Flag::OffModel));
+        Self {
+            genome,
+            scaled,
+            words,
+            containment,
+            is_off_model,
+            comparison: Comparison::default(),
+            own_kmers: 0,
+        }
     }
 
     /// The weight of its claim to a k-mer that others have too.
@@ -182,12 +209,14 @@ impl<'a> Profile<'a> {
         let own: HashSet<u64> = own.into_iter().collect();
         let found =
             self.comparer.compare_part(self.reads, &candidate.genome, |word| own.contains(&word));
-        candidate.comparison = found;
-        let found = &candidate.comparison;
-        found.ani.is_some()
-            && self.search.keeps(found)
+        // A few shared genes among its own k-mers look like islands of reads.
+        let is_scattered = found.flags.contains(Flag::OffModel) && !candidate.is_off_model;
+        let is_supported = found.ani.is_some()
             && !found.flags.contains(Flag::LowAf)
-            && containment(found, self.reads) >= LEAST_SUPPORT * candidate.containment
+            && !is_scattered
+            && containment(&found, self.reads) >= LEAST_SUPPORT * candidate.containment;
+        candidate.comparison = as_whole(found, own_share, self.reads.parameters().k.get() as f64);
+        is_supported && self.search.keeps(&candidate.comparison)
     }
 
     /// The errors for each base of a molecule, if they gave all the k-mers that were seen once. Each copy of a

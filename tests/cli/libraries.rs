@@ -112,6 +112,33 @@ fn duplicates_that_cannot_be_recognised_are_noticed_and_flagged() {
 }
 
 #[test]
+fn poly_g_or_a_deep_amplicon_changes_nothing_for_the_rest() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(10));
+    let genome = synth.dna(1_000_000);
+    lab.genome("genome", &[synth.mutated(&genome, 0.03)]);
+    let library = Library { duplicates: 1.0, ..Library::plain(0.5) };
+    let mut reads = library.sequence(&mut synth, &[&genome]).first;
+    lab.write("clean.fq", fastq(&reads));
+    reads.extend(vec![vec![b'G'; 150]; 500]);
+    reads.extend(vec![synth.dna(150); 5000]);
+    lab.write("spiked.fq", fastq(&reads));
+    let rows = lab.rows("query genome.fa clean.fq spiked.fq --reads");
+    rows[1].assert_near("ani", rows[0].number("ani"), 0.01);
+}
+
+#[test]
+fn a_sparse_panel_of_amplicons_is_not_taken_for_a_distant_genome() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(11));
+    let genome = synth.dna(1_000_000);
+    lab.genome("genome", &[&genome]);
+    let panel = Library { amplicons: true, block: 1200, ..Library::plain(4.0) };
+    lab.reads("panel", &panel.sequence(&mut synth, &[&genome]));
+    let row = lab.row("query genome.fa panel.fq --reads");
+    assert_holds(&row, 100.0, 0.8);
+    assert!(row.has_flag("off_model") && &row["qv"] == "NA");
+}
+
+#[test]
 fn short_contigs_in_any_order_give_the_ani_of_the_whole() {
     let (lab, mut synth) = (Lab::new(), Synth::new(5));
     let genome = synth.dna(2_000_000);
@@ -137,7 +164,7 @@ fn uneven_mutation_is_corrected_and_lost_genes_are_not_mistaken_for_it() {
     lab.genome("genome", &[&genome]);
     // Neighbouring genes evolve alike, as they do in operons.
     let mut operon = |operon| {
-        let rate = 0.06 * (0.3 + 1.4 * synth.unit());
+        let rate = 0.06 * (0.1 + 1.8 * synth.unit());
         synth.mutated_unevenly(operon, rate)
     };
     let sister: Vec<u8> = genome.chunks(4000).flat_map(&mut operon).collect();

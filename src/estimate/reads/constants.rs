@@ -85,11 +85,9 @@ pub(super) const INDEL_ERROR: f64 = 0.011;
 
 // Libraries that the model does not fit.
 
-/// Times the rate. Where k-mers of one read match at a lower rate still, the counts must hold duplicates that were
-/// not recognised. Tuned: uneven mutation alone brings it down to about two thirds.
-pub(super) const WITHIN_READS: f64 = 0.55;
-/// A share of k-mers. Where more are seen, duplicates hardly matter. Reasoned.
-pub(super) const MOSTLY_SEEN: f64 = 0.95;
+/// Times the rate. Where k-mers of one read match at a lower rate still, the reads must lie in islands, as stacks of
+/// duplicates and sparse amplicons do. Tuned: uneven mutation alone brings it down to about two thirds.
+pub(super) const WITHIN_READS: f64 = 0.45;
 
 // An assembly against reads.
 

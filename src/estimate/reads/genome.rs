@@ -34,7 +34,8 @@ pub(super) fn assess(pair: &Pair<'_>, homology: &mut Homology, z: f64) -> Option
         // With no wrong k-mer in sight, the quality is at least what one would mean.
         let samples = pair.sides[0].samples.len() as f64;
         let wrong = (1.0 - aligned * reading.log_share.exp().min(1.0)).max(1.0 / samples);
-        found.qv = (depth >= DEEP).then(|| -10.0 * r_of(wrong, k).log10());
+        found.qv = (depth >= DEEP && reading.within_reads.is_none())
+            .then(|| -10.0 * r_of(wrong, k).log10());
     }
     let rate = found.estimate.rate?;
     let is_uneven = reading.is_some_and(|reading| reading.unevenness[0] > 0.0);

@@ -9,7 +9,7 @@
 
 use super::constants::{
     CLUSTERED, CORRECTION_ERROR, DEPTH_LUCK, FAR_BIAS, FAR_ERROR, FAR_SPAN, FRAGMENT, INDEL_ERROR,
-    MOSTLY_SEEN, NEAR_ERROR, NEAR_SPAN, PATCHY, SIGNIFICANT, UNCOVERED_ERROR, UNEXPLAINED,
+    NEAR_ERROR, NEAR_SPAN, PATCHY, SIGNIFICANT, UNCOVERED_ERROR, UNEXPLAINED,
     UNEXPLAINED_SHORTFALL, WEIGHTS, WITHIN_READS,
 };
 use super::detection::{Detection, Noise, Share};
@@ -132,7 +132,8 @@ impl Reading {
     }
 
     /// A match shows that a read is there, and a sample just past it is likely to be in the same read. So many
-    /// of those match whatever the depth. If more do than the rate allows, the depth was overrated.
+    /// of those match whatever the depth. If more do than the rate allows, the reads cover less of the
+    /// genome than their counts imply.
     fn contradiction(&self, track: &Track, setting: &Setting) -> Option<f64> {
         let Setting { k, read_length, .. } = *setting;
         let (mut steps, mut matches, mut apart) = (0.0, 0.0, 0.0);
@@ -148,9 +149,10 @@ impl Reading {
         };
         let error = f64::sqrt((matches + 1.0) * (steps - matches + 1.0) / (steps + 2.0));
         // Mates that overlap act as one read of up to twice the length.
-        let highest = rate(matches - SIGNIFICANT.1 * error, 2.0 * read_length);
-        (self.detected < MOSTLY_SEEN && highest < WITHIN_READS * self.even_rate)
-            .then(|| rate(matches, read_length))
+        // And where the reads are deep, another one goes on.
+        let longest = 2.0 * read_length / (1.0 - self.detected).max(f64::MIN_POSITIVE).sqrt();
+        let highest = rate(matches - SIGNIFICANT.1 * error, longest);
+        (highest < WITHIN_READS * self.even_rate).then(|| rate(matches, read_length))
     }
 }
 

@@ -21,9 +21,6 @@ use origin::Origin;
 /// A k-mer that is sighted more often is only counted, which bounds memory at any depth. By then nearly
 /// every place in a read is taken, so duplicates could no longer be told from chance.
 const MOST_SIGHTINGS: usize = u8::MAX as usize;
-/// Where a molecule has this many copies on average, the reads are amplicons: all start at their primers,
-/// and are not duplicates for that. A shotgun library would have to be seven eighths duplicates.
-const AMPLICON_COPIES: u64 = 8;
 /// Sightings are dealt into bins by this many top bits of their words, so that each sort stays in the cache.
 const BIN_BITS: u32 = 10;
 /// A bin is first searched for crowded k-mers at this size, which few bins of a gigabase reach.
@@ -96,35 +93,25 @@ impl Sightings {
     pub fn count(self) -> Counted {
         let bins: Vec<_> = self.bins.into_par_iter().map(Bin::finish).collect();
         let seen = || bins.iter().flat_map(|bin| &bin.0);
-        let sum = |count: fn(&Seen) -> u8, least: u8| {
-            let wanted = seen().filter(|kmer| kmer.1.sightings >= least);
-            wanted.map(|kmer| u64::from(count(&kmer.1))).sum::<u64>()
+        // The molecules of some k-mers and their sightings, from 1 so that the two have a ratio.
+        let sums = |wanted: fn(&Seen) -> bool| {
+            let seen = seen().map(|kmer| kmer.1).filter(wanted);
+            seen.fold([1, 1], |[molecules, sightings], seen| {
+                [molecules + u64::from(seen.molecules), sightings + u64::from(seen.sightings)]
+            })
         };
         let crowded: u64 = bins.iter().flat_map(|bin| &bin.1).map(|kmer| kmer.1).sum();
-        let stacked = crowded
-            + seen()
-                .filter(|kmer| {
-                    u64::from(kmer.1.fragments) >= AMPLICON_COPIES * u64::from(kmer.1.molecules)
-                })
-                .map(|kmer| u64::from(kmer.1.sightings))
-                .sum::<u64>();
-        let sightings = crowded + sum(|seen| seen.sightings, 0);
-        let count: fn(&Seen) -> u8 =
-            if 2 * stacked > sightings { |seen| seen.fragments } else { |seen| seen.molecules };
+        let sightings = crowded + sums(|_| true)[1] - 1;
         // Crowded k-mers are taken to have as many molecules for each sighting as the next most common do.
-        let common = (MOST_SIGHTINGS / 2) as u8;
-        let (kept, of) = (sum(count, common) + 1, sum(|seen| seen.sightings, common) + 1);
-
+        let [kept, of] = sums(|seen| usize::from(seen.sightings) > MOST_SIGHTINGS / 2);
         // An error is in one copy only, and is seldom made in a second molecule.
-        let solid =
-            seen().map(|kmer| [count(&kmer.1), kmer.1.sightings]).filter(|kmer| kmer[0] > 1);
-        let copies = solid.fold([1, 1], |sums, kmer| [0, 1].map(|i| sums[i] + u64::from(kmer[i])));
+        let copies = sums(|seen| seen.molecules > 1);
 
         let mut counted =
             Counted { words: Vec::new(), census: Census::default(), sightings, copies };
         for (seen, crowded) in bins {
             let start = counted.words.len();
-            counted.words.extend(seen.iter().map(|kmer| (kmer.0, u32::from(count(&kmer.1)))));
+            counted.words.extend(seen.iter().map(|kmer| (kmer.0, u32::from(kmer.1.molecules))));
             counted.words.extend(crowded.iter().map(|&(word, sightings)| {
                 let molecules = (u128::from(sightings) * u128::from(kept)).div_ceil(of.into());
                 (word, u32::try_from(molecules).unwrap_or(u32::MAX))

@@ -6,13 +6,14 @@
 
 use super::origin::Origin;
 
+/// Where a k-mer's molecules would have this many copies each, it is in an amplicon: its reads all start at the
+/// primers, and are no duplicates for that. PCR seldom copies a shotgun fragment so often.
+const AMPLICON_COPIES: usize = 8;
+
 /// What the sightings of one k-mer come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Seen {
     pub sightings: u8,
-    /// With mates counted once.
-    pub fragments: u8,
-    /// With duplicates counted once too.
     pub molecules: u8,
 }
 
@@ -30,7 +31,7 @@ impl Joiner {
     pub fn join(&mut self, origins: impl ExactSizeIterator<Item = Origin>) -> Seen {
         let sightings = origins.len() as u8;
         if sightings == 1 {
-            return Seen { sightings, fragments: 1, molecules: 1 };
+            return Seen { sightings, molecules: 1 };
         }
         self.origins.clear();
         self.origins.extend(origins);
@@ -57,7 +58,9 @@ impl Joiner {
         }
         let adjacent = self.starts.windows(2).filter(|two| two[1] == two[0] + 1).count();
         let molecules = with_chance_undone(molecules, adjacent, self.starts.len());
-        Seen { sightings, fragments, molecules: molecules.min(fragments.into()) as u8 }
+        let is_amplicon = usize::from(fragments) >= AMPLICON_COPIES * molecules;
+        let molecules = if is_amplicon { fragments } else { molecules.min(fragments.into()) as u8 };
+        Seen { sightings, molecules }
     }
 }
 
