@@ -52,13 +52,14 @@ struct Details {
     path: Option<PathBuf>,
     line: Option<u64>,
     record: Option<String>,
+    failures: usize,
 }
 
 impl Error {
     /// An error with a message that gives the cause and the remedy.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, path: None, line: None, record: None }))
+        Self(Box::new(Details { kind, message, path: None, line: None, record: None, failures: 1 }))
     }
 
     /// Names the file at fault, unless one is named already.
@@ -106,6 +107,19 @@ impl Error {
 
     pub(crate) fn no_sequence() -> Self {
         Self::input("it holds no sequence; check that the file is complete")
+    }
+
+    /// Stands for the failures of a file that are too many to list.
+    pub(crate) fn unlisted(kind: ErrorKind, count: usize) -> Self {
+        let mut error =
+            Self::new(kind, format!("{count} more of its genomes failed, and are not listed"));
+        error.0.failures = count;
+        error
+    }
+
+    /// How many failures it stands for: 1, unless it sums up the records of a file that were too many to list.
+    pub fn count(&self) -> usize {
+        self.0.failures
     }
 
     pub(crate) fn parameter(message: impl Into<String>) -> Self {

@@ -34,6 +34,7 @@
 //!
 //! Work runs on the current rayon pool. Warnings are `tracing` events.
 
+mod access;
 mod align;
 mod error;
 mod estimate;
@@ -42,6 +43,7 @@ mod input;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod memory;
 mod progress;
 pub mod report;
 mod search;

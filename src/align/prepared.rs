@@ -6,12 +6,15 @@ use super::differences::Repeats;
 use super::seeds::{Pattern, WINDOW};
 use super::tandem;
 use super::territory::Territory;
+use crate::memory;
 use crate::sketch::sort::sort_on_this_thread;
 use crate::sketch::{Sequence, UNKNOWN};
 use crate::{Error, Result, Summary};
 
 /// Places are numbered in 32 bits.
 const MOST_LETTERS: u64 = 4_000_000_000;
+/// The memory for each letter of a genome, with as many again of the genome that it is aligned with.
+const BYTES_PER_LETTER: u64 = 5;
 /// This many unknown letters lie before and after a genome's own, so that any window can be read.
 pub(super) const PADDING: u32 = WINDOW as u32;
 /// So many unknown letters in a row are a gap between two contigs of a scaffold, as NCBI reads them.
@@ -41,6 +44,7 @@ impl Prepared {
                 "{name} has over 4 Gbp, which is too long to align; add its chromosomes with --per-record"
             )));
         }
+        memory::check(BYTES_PER_LETTER * summary.bases(), "add its chromosomes with --per-record")?;
         let mut codes = vec![UNKNOWN; (summary.bases() + 2 * u64::from(PADDING)) as usize];
         let runs = sequence.runs();
         sequence.unpack(&runs, &mut codes[PADDING as usize..]);

@@ -89,7 +89,7 @@ pub fn summary(added: &Added) -> String {
         (added.replaced, "replaced"),
         (added.unchanged, "already stored"),
         (added.filled, "with sequence filled in"),
-        (added.failures.len(), "failed"),
+        (added.failures.iter().map(Error::count).sum(), "failed"),
     ];
     let others =
         others.iter().filter(|other| other.0 > 0).map(|(count, what)| format!(", {count} {what}"));

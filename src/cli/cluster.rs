@@ -1,21 +1,25 @@
 //! `kmerdb cluster`
 
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Clustering, Linkage, Member, Table, Value};
-use kmerdb::{Comparer, Measure, Result};
-use rayon::prelude::*;
+use kmerdb::{Measure, Result};
 
 use super::collection::Collection;
 use super::options::{CompareOptions, MeasureOption, SPECIES, SketchOptions};
-use super::output::{self, TableOptions};
-use super::{Console, collection, usage};
+use super::output::{self, OutputOption, TableOptions};
+use super::{Console, usage};
 
 /// Group genomes into species, or dereplicate them
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   kmerdb cluster lab.kmerdb
-  kmerdb cluster mags/ --min-ani 99 --min-af 50 --metadata checkm.tsv --quality completeness
+  kmerdb cluster bins/ --metadata quality_report.tsv --quality 'Completeness - 5 * Contamination'
+  kmerdb cluster lab.kmerdb --keep old.txt --representatives new.txt
   kmerdb cluster outbreak/ --align --by snps --max-snps 20 --method single
 
 Each genome gets a row with its cluster, the cluster's representative, and its ANI to that.
@@ -29,17 +33,30 @@ pub struct Cluster {
     /// The least value of the larger aligned fraction, in percent [default: 15, or 0 by total_ani]
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     min_af: Option<f64>,
+    /// The least value of the smaller aligned fraction, in percent
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
+    min_af_both: f64,
     #[command(flatten)]
     measure: MeasureOption,
     /// With --by snps: the most SNPs within a cluster
     #[arg(long, value_name = "N", required_if_eq("by", "snps"))]
     max_snps: Option<u64>,
-    /// Join each genome to a representative, or join any path of close pairs
+    /// How near pairs become clusters
     #[arg(long, value_enum, default_value = "greedy")]
     method: Method,
-    /// Prefer as representatives the genomes highest in this metadata column [default: the longest]
-    #[arg(long, value_name = "COLUMN")]
+    /// Prefer as representatives the genomes highest in this metadata column, or in arithmetic on columns and on
+    /// bases, records and n50 [default: the longest]
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     quality: Option<String>,
+    /// A file of genomes that stay representatives, by name or path, one a line
+    #[arg(long, value_name = "FILE")]
+    keep: Option<PathBuf>,
+    /// Write the paths of the representatives to this file, one a line
+    #[arg(long, value_name = "FILE")]
+    representatives: Option<PathBuf>,
+    /// Add the columns af, af_representative, flags and quality
+    #[arg(long)]
+    details: bool,
     #[command(flatten)]
     table: TableOptions,
     #[command(flatten)]
@@ -50,15 +67,24 @@ pub struct Cluster {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Method {
+    /// Each genome joins its nearest representative
     Greedy,
+    /// Any path of near pairs makes one cluster
     Single,
+    /// Every pair in a cluster is near
+    Complete,
+    /// Clusters join while their pairs are near on average, as in dRep
+    Average,
 }
 
 impl Cluster {
     pub fn run(self, console: &Console) -> Result<()> {
         let (by, min_af) = (self.measure.by, self.min_af.unwrap_or(self.measure.min_af()));
-        let search =
-            self.compare.search(self.compare.comparer(), self.min_ani, min_af, console)?.by(by);
+        let search = self
+            .compare
+            .search(self.compare.comparer(), self.min_ani, min_af, console)?
+            .by(by)
+            .min_af_both(self.min_af_both)?;
         let search = match self.max_snps {
             Some(_) if by != Measure::Snps => {
                 return Err(usage("--max-snps needs --align --by snps"));
@@ -66,58 +92,82 @@ impl Cluster {
             Some(max_snps) => search.max_snps(max_snps),
             None => search,
         };
-        let (database, mut out) =
-            self.collection.open(&self.sketch, self.compare.align, &self.table.to, console)?;
-        collection::check_columns(
-            &database,
-            self.collection.path(&self.sketch),
-            self.quality.as_slice(),
-        )?;
-        let mut clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
-            .map_err(|e| e.in_file(self.collection.path(&self.sketch)))?
-            .by(by);
+        if self.min_af_both > 0.0 && self.min_af_both < 1.0 {
+            tracing::warn!("--min-af-both is a percentage, so {0} means {0} %", self.min_af_both);
+        }
+        let list = self.representatives.clone().map(|path| OutputOption { output: Some(path) });
+        if list.as_ref().is_some_and(|list| list.is_same_as(&self.table.to)) {
+            return Err(usage(
+                "--representatives and the table would go to one place; give -o another path",
+            ));
+        }
+        let (database, (mut out, list)) =
+            self.collection.open_with(&self.sketch, self.compare.align, console, |inputs| {
+                let open =
+                    |to: &OutputOption| to.open(inputs.iter().copied().chain(&self.keep), console);
+                Ok((open(&self.table.to)?, list.as_ref().map(open).transpose()?))
+            })?;
+        let clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
+            .map_err(|error| error.in_file(self.collection.path(&self.sketch)))?;
+        let clustering = self.keep.iter().try_fold(clustering, Clustering::keep_listed)?;
         let linkage = match self.method {
             Method::Greedy => Linkage::Greedy,
             Method::Single => Linkage::Single,
+            Method::Complete => Linkage::Complete,
+            Method::Average => Linkage::Average,
         };
-        let ranking = clustering.ranking().to_vec();
-        search.cluster_edges(&database, &ranking, linkage, |edge| {
-            clustering.add(&edge);
-            Ok(())
-        })?;
-        let members = clustering.members(linkage);
-        // Single linkage can join a genome to a representative that it has no edge to.
-        let values = |comparer: &mut Comparer, member: &Member| {
-            if member.ani.is_some() {
-                return Ok((member.ani, member.value));
-            }
-            let (own, other) =
-                (database.genome(&member.name)?, database.genome(&member.representative)?);
-            let found = match self.compare.align {
-                true => search.compare(&own, &other)?.comparison,
-                false => comparer.compare(&own, &other)?,
-            };
-            Ok((found.ani, by.of(&found)))
-        };
-        let values: Vec<Result<_>> =
-            members.par_iter().map_init(|| self.compare.comparer(), values).collect();
+        let members = clustering.run(&search, &database, linkage)?;
 
-        let columns = ["name", "cluster", "representative", "ani"].into_iter();
-        let measure = Some(by.name()).filter(|_| by != Measure::Ani);
-        let mut table = Table::new(&mut out, self.table.format(), columns.chain(measure))?;
-        for (member, values) in members.iter().zip(values) {
-            let (ani, value) = values?;
-            let fixed = [
-                Value::Text(Some(&member.name)),
-                Value::Count(Some(member.cluster as u64)),
-                Value::Text(Some(&member.representative)),
-                Value::ani(ani),
-            ];
-            table.row(fixed.into_iter().chain(measure.map(|_| Value::of(by, value))))?;
+        // The list comes first, since the reader of the table may close its pipe.
+        if let Some(mut list) = list {
+            write_representatives(&members, &mut list)?;
+            output::finish(list)?;
         }
+        self.write(&members, &mut out)?;
         output::finish(out)?;
         let clusters = members.iter().map(|member| member.cluster).max().unwrap_or(0);
         tracing::info!("{} genome(s) in {clusters} cluster(s)", members.len());
         Ok(())
     }
+
+    fn write(&self, members: &[Member], out: impl Write) -> Result<()> {
+        let by = self.measure.by;
+        let measure = Some(by.name()).filter(|_| by != Measure::Ani);
+        let details =
+            ["af", "af_representative", "flags", "quality"].into_iter().filter(|_| self.details);
+        let columns =
+            ["name", "cluster", "representative", "ani"].into_iter().chain(measure).chain(details);
+        let mut table = Table::new(out, self.table.format(), columns)?;
+        for member in members {
+            let flags = member.flags.to_string();
+            let fixed = [
+                Value::Text(Some(&member.name)),
+                Value::Count(Some(member.cluster as u64)),
+                Value::Text(Some(&member.representative)),
+                Value::ani(member.ani),
+            ];
+            let details = [
+                Value::Fixed(member.af, 2),
+                Value::Fixed(member.af_representative, 2),
+                Value::Text(Some(&flags)),
+                Value::Fixed(member.quality, 4),
+            ];
+            let value = measure.map(|_| Value::of(by, member.value));
+            table.row(
+                fixed.into_iter().chain(value).chain(details.into_iter().filter(|_| self.details)),
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn write_representatives(members: &[Member], mut out: impl Write) -> Result<()> {
+    let mut sources = HashSet::new();
+    if !members.iter().all(|member| sources.insert(&member.source)) {
+        tracing::warn!(
+            "some genomes are records of one file, so a path does not tell them apart; give the table itself to --keep"
+        );
+    }
+    let mut representatives = members.iter().filter(|member| member.name == member.representative);
+    Ok(representatives.try_for_each(|member| writeln!(out, "{}", member.source))?)
 }

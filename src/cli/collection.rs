@@ -13,7 +13,7 @@ use super::{Console, usage};
 /// The genomes of a command that takes nothing else.
 #[derive(Args)]
 pub struct Collection {
-    /// A database; or folders and sequence files
+    /// Databases, folders or sequence files
     #[arg(id = "collection", value_name = "COLLECTION", required_unless_present_any = ["list", "samples"])]
     paths: Vec<PathBuf>,
     /// A file of paths, one a line
@@ -35,15 +35,38 @@ impl Collection {
         to: &OutputOption,
         console: &'a Console,
     ) -> Result<(Database, BufWriter<Output<'a>>)> {
+        self.open_with(sketch, sequence, console, |inputs| to.open(inputs, console))
+    }
+
+    /// As [`open`](Self::open), where `outputs` opens them, given all paths that are read.
+    pub fn open_with<T>(
+        &self,
+        sketch: &SketchOptions,
+        sequence: bool,
+        console: &Console,
+        outputs: impl FnOnce(Vec<&PathBuf>) -> Result<T>,
+    ) -> Result<(Database, T)> {
         let inputs = self.list.iter().try_fold(sketch.inputs(&self.paths), Inputs::with_list)?;
         let inputs = sketch.with_samples(inputs)?;
         let others = sketch.paths(&inputs);
-        let out = to.open(inputs.paths().iter().chain(&self.list).chain(&others), console)?;
-        let database = match inputs.paths() {
-            [path] if sketch.samples.is_none() && Database::is_at(path) => stored(path, sketch)?,
+        let out = outputs(inputs.paths().iter().chain(&self.list).chain(&others).collect())?;
+        let (databases, files): (Vec<_>, Vec<_>) =
+            inputs.paths().iter().partition(|path| Database::is_at(path));
+        let database = match &databases[..] {
+            [path] if files.is_empty() && sketch.samples.is_none() => stored(path, sketch)?,
             _ => {
-                let reading = Reading { reads: sketch.reads, sequence, ..Reading::default() };
-                sketched(&inputs, sketch, reading, console)?
+                let databases: Vec<_> =
+                    databases.into_iter().map(Database::open).collect::<Result<_>>()?;
+                let coarsest = databases
+                    .iter()
+                    .map(|database| *database.parameters())
+                    .max_by_key(|p| p.scaled);
+                let reading = Reading {
+                    defaults: coarsest.unwrap_or_default(),
+                    reads: sketch.reads,
+                    sequence,
+                };
+                sketched(&databases, &inputs.clone().with_paths(files), sketch, reading, console)?
             }
         };
         Ok((database, out))
@@ -78,7 +101,7 @@ pub fn open(
         return stored(path, sketch);
     }
     let inputs = sketch.inputs(&[path.to_owned()]).fastq_as_reads(sketch.reads);
-    sketched(&inputs, sketch, reading, console)
+    sketched(&[], &inputs, sketch, reading, console)
 }
 
 fn stored(path: &Path, sketch: &SketchOptions) -> Result<Database> {
@@ -93,6 +116,7 @@ fn stored(path: &Path, sketch: &SketchOptions) -> Result<Database> {
 }
 
 fn sketched(
+    databases: &[Database],
     inputs: &Inputs,
     sketch: &SketchOptions,
     Reading { defaults, reads, sequence }: Reading,
@@ -101,7 +125,7 @@ fn sketched(
     let mut options = sketch.add_options(console)?;
     (options.reads, options.keep_sequence) = (reads, sequence);
     let (database, mut failures) =
-        Database::sketch(inputs, &sketch.parameters(defaults), &options)?;
+        Database::gather(databases, inputs, &sketch.parameters(defaults), &options)?;
     // With no genome at all there is nothing to go on with.
     let fatal = if database.is_empty() { failures.pop() } else { None };
     console.failed(failures);

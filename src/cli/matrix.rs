@@ -1,8 +1,8 @@
 //! `kmerdb matrix`
 
 use clap::{Args, ValueEnum};
-use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter};
-use kmerdb::{Result, Shard};
+use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter, Tree, TreeMethod};
+use kmerdb::{Estimator, Result, Shard};
 
 use super::collection::Collection;
 use super::doubts::Doubts;
@@ -15,11 +15,11 @@ use super::{Console, collection, query, usage};
 #[command(after_help = "\
 Examples:
   kmerdb matrix lab.kmerdb --min-ani 95 -o edges.tsv
-  kmerdb matrix genomes/ --format square
+  kmerdb matrix genomes/ extra.fna --format square --order tree
   kmerdb matrix outbreak/ --align --by snps --format square
   kmerdb matrix lab.kmerdb --shard 3/16 -o part3.tsv
 
-Genomes are in name order. Edges have the columns of `query`, with each pair once. For an estimator
+Edges are in name order, and have the columns of `query`, with each pair once. For an estimator
 with a direction, a square has the row as t, and the other formats have the shorter genome as t.")]
 pub struct Matrix {
     #[command(flatten)]
@@ -36,6 +36,9 @@ pub struct Matrix {
     /// A list of edges in some layout, a square of ANI, or PHYLIP distances
     #[arg(long, value_enum, default_value = "edges")]
     format: Format,
+    /// The order of a square or PHYLIP
+    #[arg(long, value_enum, default_value = "name")]
+    order: Order,
     #[command(flatten)]
     measure: MeasureOption,
     #[command(flatten)]
@@ -60,6 +63,15 @@ enum Format {
     Fastani,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Order {
+    Name,
+    /// As the files were given, or the genomes were added
+    Input,
+    /// With relatives side by side, as in a heat map
+    Tree,
+}
+
 impl Matrix {
     pub fn run(self, console: &Console) -> Result<()> {
         match self.format {
@@ -74,6 +86,9 @@ impl Matrix {
     }
 
     fn edges(&self, format: query::Format, console: &Console) -> Result<()> {
+        if self.order != Order::Name {
+            return Err(usage("--order is for a square; add --format square or phylip"));
+        }
         let (format, mut shown) = format.with(&self.columns, &self.compare)?;
         let comparer = self.columns.comparer(&self.compare);
         let search = self
@@ -105,9 +120,24 @@ impl Matrix {
             .by(self.measure.by);
         let (database, mut out) =
             self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
-        let mut writer =
-            MatrixWriter::new(&mut out, format, &database.names()?)?.by(self.measure.by);
-        search.rows(&database, format == MatrixFormat::Phylip, |row| writer.row(row))?;
+        let matrix = (self.order == Order::Tree).then(|| search.matrix(&database)).transpose()?;
+        let order =
+            matrix.as_ref().map(|matrix| (matrix, Tree::new(matrix, TreeMethod::Upgma).order()));
+        let names = match &order {
+            Some((matrix, order)) => {
+                order.iter().map(|&genome| matrix.names()[genome].clone()).collect()
+            }
+            None if self.order == Order::Input => database.names_as_added()?,
+            None => database.names()?,
+        };
+        let mut writer = MatrixWriter::new(&mut out, format, &names)?.by(self.measure.by);
+        let symmetric = format == MatrixFormat::Phylip || self.compare.estimator == Estimator::Auto;
+        match order.filter(|_| symmetric) {
+            Some((matrix, order)) => order.iter().try_for_each(|&row| {
+                writer.row(&Vec::from_iter(order.iter().map(|&column| matrix.get(row, column))))
+            })?,
+            None => search.rows_in_order(&database, &names, symmetric, |row| writer.row(row))?,
+        }
         output::finish(out)
     }
 }

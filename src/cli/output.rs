@@ -1,11 +1,11 @@
 //! Where results go: standard output, or a file that appears only when it is whole.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use kmerdb::report::TableFormat;
+use kmerdb::report::{TableFormat, publish};
 use kmerdb::{Database, Error, ErrorKind, Inputs, Result};
 
 use super::{Console, usage};
@@ -54,6 +54,12 @@ impl OutputOption {
         let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
         let image = given.or_else(|| Image::from_str(extension?, true).ok());
         image.ok_or_else(|| usage("end -o with .svg or .png, or give --format"))
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let place =
+            |to: &Self| std::path::absolute(to.output.as_deref().unwrap_or(Path::new("-"))).ok();
+        place(self) == place(other)
     }
 
     /// Opens the output before the work is done, so that a bad path fails at once. It must not be a
@@ -147,16 +153,5 @@ impl Write for Output<'_> {
 pub fn finish(mut output: BufWriter<Output<'_>>) -> Result<()> {
     output.flush()?;
     let Output::Staged(file, path) = output.get_mut() else { return Ok(()) };
-    let mut publish = || {
-        let create = |path: &Path| File::create_new(path);
-        let mut named =
-            tempfile::Builder::new().prefix(".kmerdb-").make_in(folder_of(path), create)?;
-        file.rewind()?;
-        io::copy(file, named.as_file_mut())?;
-        if let Ok(old) = fs::metadata(&*path) {
-            named.as_file().set_permissions(old.permissions())?;
-        }
-        named.persist(&*path).map(drop).map_err(|failure| failure.error)
-    };
-    publish().map_err(|error| Error::from(error).in_file(&*path))
+    publish(file, path)
 }

@@ -40,7 +40,7 @@ enum Method {
 #[command(after_help = "\
 Examples:
   kmerdb heatmap genomes/ -o ani.png
-  kmerdb heatmap lab.kmerdb --label species -o ani.svg
+  kmerdb heatmap lab.kmerdb --label species --range 90,100 -o ani.svg
   kmerdb heatmap phages/ --align --by total_ani -o phages.png
 
 Blue is under 95 % ANI, orange is 95 % or more, and grey has no estimate.")]
@@ -48,8 +48,19 @@ pub struct HeatmapCommand {
     /// The kind of picture [default: by the extension of -o]
     #[arg(long, value_enum, required_unless_present = "output")]
     format: Option<Image>,
+    /// The ends of the scale [default: those that fit the values]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range)]
+    range: Option<(f64, f64)>,
     #[command(flatten)]
     whole: Whole,
+}
+
+fn range(text: &str) -> std::result::Result<(f64, f64), &'static str> {
+    let ends = text
+        .split_once(',')
+        .and_then(|(low, high)| low.trim().parse().ok().zip(high.trim().parse().ok()));
+    ends.filter(|&(low, high)| 0.0 <= low && low < high)
+        .ok_or("give two rising numbers, such as 95,100")
 }
 
 #[derive(Args)]
@@ -76,10 +87,11 @@ struct Whole {
 }
 
 impl Whole {
-    /// Writes what `draw` makes of the matrix and its labels.
+    /// Writes what `draw` makes of the matrix and its labels, if `check_size` takes so many genomes.
     fn draw(
         &self,
         console: &Console,
+        check_size: fn(usize) -> Result<()>,
         draw: impl FnOnce(&AniMatrix, &[String]) -> Result<Vec<u8>>,
     ) -> Result<()> {
         let min_af = self.min_af.unwrap_or(self.measure.min_af());
@@ -93,6 +105,7 @@ impl Whole {
             return Err(Error::new(ErrorKind::Input, "it holds no genomes; add some first")
                 .in_file(self.collection.path(&self.sketch)));
         }
+        check_size(database.len())?;
         collection::check_columns(&database, self.collection.path(&self.sketch), &self.label)?;
         let label = |genome: kmerdb::Summary| {
             let words: Vec<&str> = self
@@ -116,7 +129,7 @@ impl TreeCommand {
             Method::Nj => TreeMethod::NeighbourJoining,
             Method::Upgma => TreeMethod::Upgma,
         };
-        self.whole.draw(console, |matrix, labels| {
+        self.whole.draw(console, |_| Ok(()), |matrix, labels| {
             let tree = Tree::new(matrix, method);
             if let (pairs @ 1.., distance) = tree.unrelated() {
                 tracing::warn!("{pairs} pair(s) have no estimate and are put {distance:.3} apart; branches between unrelated groups mean nothing");
@@ -129,8 +142,11 @@ impl TreeCommand {
 impl HeatmapCommand {
     pub fn run(self, console: &Console) -> Result<()> {
         let image = self.whole.to.image(self.format)?;
-        self.whole.draw(console, |matrix, labels| {
-            let heatmap = Heatmap::new(matrix, labels)?;
+        self.whole.draw(console, Heatmap::check_size, |matrix, labels| {
+            let heatmap = match self.range {
+                Some((low, high)) => Heatmap::with_range(matrix, labels, low, high)?,
+                None => Heatmap::new(matrix, labels)?,
+            };
             match image {
                 Image::Svg => Ok(heatmap.svg().into_bytes()),
                 Image::Png => heatmap.png(),

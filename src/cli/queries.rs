@@ -1,11 +1,13 @@
 //! A collection and the genomes to look for in it, as `query` and `regions` take them.
 
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 use std::io::BufWriter;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
-use kmerdb::{Comparer, Database, Hit, Inputs, Parameters, Result, Search};
+use kmerdb::{Comparer, Database, Hit, Inputs, Parameters, Result, Search, Summary};
 
 use super::Console;
 use super::collection::{self, Reading};
@@ -105,6 +107,11 @@ impl Opened<'_> {
         mut each: impl FnMut(Hit) -> Result<()> + Send,
     ) -> Result<()> {
         let Self { options, database, .. } = self;
+        let mut namesakes = Namesakes::default();
+        let mut each = |hit: Hit| {
+            namesakes.note(&hit.query);
+            each(hit)
+        };
         let find = |name: &String| database.genome(name).map_err(|e| console.failed(vec![e])).ok();
         let named: Vec<_> = options.name.iter().filter_map(find).collect();
         let sketcher = options.sketch.add_options(console)?.sketcher(database.parameters());
@@ -126,5 +133,29 @@ impl Opened<'_> {
         }
         console.failed(search.query_files(database, &self.samples, &sketcher, &mut each)?);
         Ok(())
+    }
+}
+
+/// Warns, once, of two queries whose rows cannot be told apart.
+#[derive(Default)]
+struct Namesakes {
+    /// By the hash of each name, a part of its sequence's digest.
+    digests: HashMap<u64, u32>,
+    hasher: RandomState,
+    has_warned: bool,
+}
+
+impl Namesakes {
+    fn note(&mut self, query: &Summary) {
+        let (name, digest) = (query.name(), query.digest() as u32);
+        if !self.has_warned
+            && *self.digests.entry(self.hasher.hash_one(name)).or_insert(digest) != digest
+        {
+            self.has_warned = true;
+            tracing::warn!(
+                "two different queries are named {name}, the second from {}; name files apart with --name-from, or give each record its own ID",
+                query.source()
+            );
+        }
     }
 }

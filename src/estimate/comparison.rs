@@ -70,6 +70,11 @@ impl Comparison {
         }
         self.af_query.unwrap_or(0.0).max(self.af_reference.unwrap_or(0.0))
     }
+
+    /// The smaller of the aligned fractions that it has.
+    pub(crate) fn smaller_af(&self) -> f64 {
+        [self.af_query, self.af_reference].into_iter().flatten().fold(self.larger_af(), f64::min)
+    }
 }
 
 /// One estimator's answer, as substitution rates.

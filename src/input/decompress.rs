@@ -2,7 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
+use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
 
 use super::buffers::Scratch;
 use super::{BUFFER, Stream};
@@ -28,23 +30,8 @@ pub(super) fn peekable(mut stream: Stream<'_>, wanted: usize) -> Result<Stream<'
 pub(super) fn decompressed(mut stream: Stream<'_>) -> Result<Stream<'_>> {
     for _ in 0..=MAX_LAYERS {
         stream = peekable(stream, 6)?;
-        let (format, decoder): (_, Box<dyn Read>) = match stream.fill_buf()? {
-            [0x1f, 0x8b, ..] => ("gzip", Box::new(Members::new(stream))),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-                ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(stream)))
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => {
-                ("xz", Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(stream)))
-            }
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                let mut decoder = zstd::Decoder::with_buffer(stream)?;
-                // Genomes are often packed with `zstd --long=31`.
-                decoder.window_log_max(31)?;
-                ("zstd", Box::new(decoder))
-            }
-            _ => return Ok(stream),
-        };
-        stream = blamed(format, decoder);
+        let Some(method) = Method::of(stream.fill_buf()?) else { return Ok(stream) };
+        stream = blamed(method.name(), Members::new(method, stream)?);
     }
     Err(Error::limit(format!("it is compressed more than {MAX_LAYERS} times over; unpack it")))
 }
@@ -60,6 +47,13 @@ pub(super) fn blamed<'a>(format: &'static str, decoder: impl Read + 'a) -> Strea
                     || error.get_ref().is_some_and(|e| e.is::<Error>())
                 {
                     return error;
+                }
+                let text = error.to_string().to_lowercase();
+                if text.contains("memory") || text.contains("alloc") {
+                    let cause =
+                        format!("unpacking its {} data needs more memory than there is", self.0);
+                    return Error::limit(format!("{cause}; pack it again with a smaller window"))
+                        .into();
                 }
                 damaged(self.0, error).into()
             })
@@ -95,38 +89,117 @@ fn is_bgzf(extra_field: &[u8]) -> bool {
     extra_field.starts_with(b"BC\x02\0")
 }
 
-/// Reads gzip members to the end, and notices BGZF that lacks its empty last block.
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Gzip,
+    Bzip2,
+    Xz,
+    Zstd,
+}
+
+impl Method {
+    fn of(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some(Self::Bzip2),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        ["gzip", "bzip2", "xz", "zstd"][self as usize]
+    }
+
+    fn can_start_with(self, byte: u8) -> bool {
+        byte == [0x1f, b'B', 0xfd, 0x28][self as usize] || (self == Self::Zstd && byte >> 4 == 5)
+    }
+}
+
+/// Reads one member, or stream, or frame, and stops at its end.
+enum Decoder<'a> {
+    Gzip(Box<GzDecoder<Stream<'a>>>),
+    Bzip2(BzDecoder<Stream<'a>>),
+    Xz(XzDecoder<Stream<'a>>),
+    Zstd(zstd::Decoder<'static, Stream<'a>>),
+}
+
+/// Reads members to the end of the file, past any padding, and notices BGZF that lacks its empty last block.
 struct Members<'a> {
-    decoder: Option<GzDecoder<Stream<'a>>>,
+    method: Method,
+    decoder: Option<Decoder<'a>>,
     member_is_empty: bool,
 }
 
 impl<'a> Members<'a> {
-    fn new(stream: Stream<'a>) -> Self {
-        Self { decoder: Some(GzDecoder::new(stream)), member_is_empty: true }
+    fn new(method: Method, stream: Stream<'a>) -> io::Result<Self> {
+        let decoder = match method {
+            Method::Gzip => Decoder::Gzip(Box::new(GzDecoder::new(stream))),
+            Method::Bzip2 => Decoder::Bzip2(BzDecoder::new(stream)),
+            Method::Xz => Decoder::Xz(XzDecoder::new(stream)),
+            Method::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(stream)?.single_frame();
+                // Genomes are often packed with `zstd --long=31`.
+                decoder.window_log_max(31)?;
+                Decoder::Zstd(decoder)
+            }
+        };
+        Ok(Self { method, decoder: Some(decoder), member_is_empty: true })
+    }
+
+    fn next_member(&mut self) -> io::Result<()> {
+        let (mut stream, is_bgzf) = match self.decoder.take() {
+            None => return Ok(()),
+            Some(Decoder::Gzip(decoder)) => {
+                let is_bgzf =
+                    decoder.header().and_then(|header| header.extra()).is_some_and(is_bgzf);
+                (decoder.into_inner(), is_bgzf)
+            }
+            Some(Decoder::Bzip2(decoder)) => (decoder.into_inner(), false),
+            Some(Decoder::Xz(decoder)) => (decoder.into_inner(), false),
+            Some(Decoder::Zstd(decoder)) => (decoder.finish(), false),
+        };
+        // Tape, editors and some download tools pad a file.
+        let is_padding = |byte: &&u8| b"\0\n\r \x1a\xff".contains(byte);
+        while let count @ 1.. = stream.fill_buf()?.iter().take_while(is_padding).count() {
+            stream.consume(count);
+        }
+        match stream.fill_buf()?.first() {
+            Some(&byte) if self.method.can_start_with(byte) => {
+                *self = Self::new(self.method, stream)?
+            }
+            Some(_) => {
+                let cause =
+                    format!("other data follows the end of its {} data", self.method.name());
+                return Err(Error::input(format!(
+                    "{cause}; unpack it, check the result, and give that"
+                ))
+                .into());
+            }
+            None if is_bgzf && !self.member_is_empty => {
+                return Err(io::Error::other("the BGZF end marker is missing"));
+            }
+            None => {}
+        }
+        Ok(())
     }
 }
 
 impl Read for Members<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut decoder) = self.decoder.take() {
-            let count = decoder.read(buffer)?;
+        while let Some(decoder) = &mut self.decoder {
+            let count = match decoder {
+                Decoder::Gzip(decoder) => decoder.read(buffer),
+                Decoder::Bzip2(decoder) => decoder.read(buffer),
+                Decoder::Xz(decoder) => decoder.read(buffer),
+                Decoder::Zstd(decoder) => decoder.read(buffer),
+            }?;
             if count > 0 || buffer.is_empty() {
                 self.member_is_empty &= count == 0;
-                self.decoder = Some(decoder);
                 return Ok(count);
             }
-            let bgzf = decoder.header().and_then(|header| header.extra()).is_some_and(is_bgzf);
-            let mut stream = decoder.into_inner();
-            // Tape and some download tools pad a file with zeros.
-            while stream.fill_buf()?.first() == Some(&0) {
-                stream.consume(1);
-            }
-            if !stream.fill_buf()?.is_empty() {
-                *self = Self::new(stream);
-            } else if bgzf && !self.member_is_empty {
-                return Err(io::Error::other("the BGZF end marker is missing"));
-            }
+            self.next_member()?;
         }
         Ok(0)
     }

@@ -63,6 +63,12 @@ impl Inputs {
         Self { paths: paths.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
+    /// Takes other paths in place of those that were given or listed.
+    #[must_use]
+    pub fn with_paths(self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { paths: paths.into_iter().map(Into::into).collect(), ..self }
+    }
+
     /// Adds the paths in a list file: one a line, or a table with a `path` column.
     pub fn with_list(mut self, list: impl AsRef<Path>) -> Result<Self> {
         self.paths.extend(list::read(list.as_ref()).in_file(list)?);
@@ -200,7 +206,7 @@ pub(super) fn groups(paths: &[PathBuf], errors: &mut Vec<Error>) -> Vec<Vec<Path
 fn genomes(paths: &[PathBuf], errors: &mut Vec<Error>) -> Vec<Vec<Part>> {
     let groups = groups(paths, errors).into_iter();
     groups
-        .filter_map(|files| parts(files).map_err(|error| errors.push(error)).ok())
+        .filter_map(|files| parts(files, errors).map_err(|error| errors.push(error)).ok())
         .flatten()
         .collect()
 }
@@ -269,7 +275,7 @@ fn walk(folder: &Path, errors: &mut Vec<Error>) -> (Vec<PathBuf>, Vec<PathBuf>) 
 }
 
 /// The genomes in a group of files: one, unless the group is an archive.
-fn parts(files: Vec<PathBuf>) -> Result<Vec<Vec<Part>>> {
+fn parts(files: Vec<PathBuf>, errors: &mut Vec<Error>) -> Result<Vec<Vec<Part>>> {
     let path = &files[0];
     if path == Path::new("-") {
         return Ok(vec![vec![Part::StandardInput]]);
@@ -283,9 +289,10 @@ fn parts(files: Vec<PathBuf>) -> Result<Vec<Vec<Part>>> {
     {
         return Ok(vec![files.into_iter().map(Part::File).collect()]);
     }
+    let failed_before = errors.len();
     let genomes =
-        names::genomes_among(archive::members(path).in_file(path)?, |member| &member.path);
-    if genomes.is_empty() {
+        names::genomes_among(archive::members(path, errors).in_file(path)?, |member| &member.path);
+    if genomes.is_empty() && errors.len() == failed_before {
         let remedy =
             "if it is from NCBI Datasets, download it with `--include genome`, or rehydrate it";
         return Err(Error::input(format!("the zip holds no genome; {remedy}")).in_file(path));

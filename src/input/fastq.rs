@@ -7,13 +7,16 @@ use super::letters::Records;
 use super::text::Lines;
 use crate::{Error, Result};
 
+/// The bytes of regular records that pay for starting needletail.
+const WORTHWHILE: usize = 2048;
+
 pub(super) fn parse(mut lines: Lines<'_>, records: &mut Records<'_>) -> Result<()> {
-    // After needletail fails on a first record, as it does on multi-line FASTQ, it rests a while.
+    // After needletail fails on an early record, as it does on multi-line FASTQ, it rests a while.
     let mut rest = 0;
     while any_record(&mut lines, records).map_err(|e| records.blame(e).at_line(lines.number))? {
         if rest > 0 {
             rest -= 1;
-        } else if regular_records(&mut lines, records)? == 0 {
+        } else if regular_records(&mut lines, records)? < WORTHWHILE {
             rest = 64;
         }
     }
@@ -54,6 +57,7 @@ fn any_record(lines: &mut Lines<'_>, records: &mut Records<'_>) -> Result<bool> 
     };
     let width = |line: &[u8]| line.iter().filter(|byte| !byte.is_ascii_whitespace()).count();
     loop {
+        lines.skip_empty()?;
         match lines.next()?.map(<[u8]>::trim_ascii_start) {
             None => return Ok(false),
             Some([] | [0x1a] | [b';', ..]) => {}

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::table;
+use super::table::Table;
 use crate::{Error, Result};
 
 /// Each count, with the number of distinct k-mers that have it.
 pub(crate) fn read_histogram(path: &Path) -> Result<Vec<(u64, u64)>> {
-    parse(&table::read_text(path)?)
+    parse(&Table::open(path)?.text()?)
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<(u64, u64)>> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::table::{self, HEAD_ROWS};
+use super::table::{self, HEAD_ROWS, Row, Table, cells_of, unescaped};
 use crate::{Error, Result};
 
 const PATH_TITLES: &[&str] = &[
@@ -21,7 +21,7 @@ const PATH_TITLES: &[&str] = &[
 ];
 
 pub(super) fn read(list: &Path) -> Result<Vec<PathBuf>> {
-    parse(&table::read_text(list)?, list.parent().unwrap_or(Path::new("")))
+    parse(&Table::open(list)?.text()?, list.parent().unwrap_or(Path::new("")))
 }
 
 /// A relative path is taken from the working folder or, if it is not there, from `folder`.
@@ -33,12 +33,24 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     }
     let found = |entry: &str| found(entry, folder);
     let resolve = |entry: &str| found(entry).unwrap_or_else(|| entry.into());
-    let rows = table::rows(text);
-    let header = rows.iter().take(HEAD_ROWS).enumerate().find_map(|(i, row)| {
-        let column = row.column_titled(PATH_TITLES).filter(|&c| found(row.cell(c)).is_none())?;
-        let after_paths = rows[..i].iter().any(|row| found(row.cell(0)).is_some());
-        (!after_paths && (row.cells.len() > 1 || !row.is_comment())).then_some((i, column))
-    });
+    // Only a table needs its quotes to be in order, so the first lines decide whether it is one.
+    let lines = text.lines().filter(|line| !line.trim().is_empty()).take(HEAD_ROWS);
+    let head: Vec<Row> = lines.map(|line| Row { line: 0, cells: cells_of(line) }).collect();
+    let header = |rows: &[Row]| {
+        rows.iter().take(HEAD_ROWS).enumerate().find_map(|(i, row)| {
+            let column = row.column_titled(PATH_TITLES)?;
+            // The files may lie in a folder that has the title's name.
+            let is_inside = |next: &Row| Path::new(next.cell(column)).starts_with(row.cell(column));
+            let is_title = row.cells.len() > 1
+                || found(row.cell(column))
+                    .is_none_or(|path| path.is_dir() && rows.get(i + 1).is_some_and(is_inside));
+            let after_paths = rows[..i].iter().any(|row| found(row.cell(0)).is_some());
+            (is_title && !after_paths && (row.cells.len() > 1 || !row.is_comment()))
+                .then_some((i, column))
+        })
+    };
+    let rows = if header(&head).is_some() { table::rows(text)? } else { Vec::new() };
+    let header = header(&rows);
     let paths: Vec<PathBuf> = if let Some((header, column)) = header {
         let entries = rows[header + 1..].iter().filter(|row| !row.is_comment());
         entries.map(|row| row.cell(column)).filter(|entry| !entry.is_empty()).map(resolve).collect()
@@ -53,7 +65,7 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
             tracing::warn!("taking the list's first line, \"{title}\", for a title");
         }
         // A path may hold commas, so the whole line is tried before its cells.
-        let in_cells = |line| table::rows(line).first()?.cells.iter().find_map(|cell| found(cell));
+        let in_cells = |line| cells_of(line).iter().find_map(|cell| found(cell));
         let path = |line| found(unquoted(line)).or_else(|| in_cells(line));
         entries.map(|line| path(line).unwrap_or_else(|| unquoted(line).into())).collect()
     };
@@ -61,6 +73,27 @@ pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<PathBuf>> {
         return Err(Error::input("the list names no files; write one path a line"));
     }
     Ok(paths)
+}
+
+/// A list of genomes: one name or path a line, or a table with a column of them. The output of `cluster` gives
+/// its representatives.
+pub(crate) fn read_names(list: &Path) -> Result<Vec<String>> {
+    let text = Table::open(list)?.text()?;
+    let mut lines =
+        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let first = Row { line: 0, cells: cells_of(lines.clone().next().unwrap_or_default()) };
+    let titles = [&["representative", "name"], PATH_TITLES].concat();
+    match first.column_titled(&titles) {
+        Some(column) if first.cells.len() > 1 => {
+            let rows = table::rows(&text)?.into_iter().filter(|row| !row.is_comment()).skip(1);
+            let names = rows.map(|row| unescaped(row.cell(column)));
+            Ok(names.filter(|name| !name.is_empty()).collect())
+        }
+        titled => {
+            lines.by_ref().take(titled.iter().count()).for_each(drop);
+            Ok(lines.map(|line| unquoted(line).to_owned()).collect())
+        }
+    }
 }
 
 /// The path that an entry names, from the working folder or else from `folder`, if it exists.

@@ -29,12 +29,15 @@ mod text;
 
 pub use discover::{Inputs, NameFrom};
 pub(crate) use histogram::read_histogram;
+pub(crate) use list::read_names;
 pub(crate) use mates::fragment_id;
+pub(crate) use metadata::Annotations;
 pub use metadata::Metadata;
-pub(crate) use names::{check_name, is_named_as_sequence};
+pub(crate) use names::{check_name, file_stem, is_named_as_sequence};
 pub(crate) use parse::{DATABASE_MAGIC, Format, record_id};
 pub use source::Record;
 pub(crate) use source::Source;
+pub(crate) use table::unescaped;
 
 use crate::Result;
 

@@ -54,13 +54,13 @@ fn file_name(path: &Path) -> String {
     os_text(path.file_name().unwrap_or(path.as_os_str()))
 }
 
-pub(super) fn file_stem(path: &Path) -> String {
+pub(crate) fn file_stem(path: &Path) -> String {
     stem(&file_name(path)).to_owned()
 }
 
 pub(super) fn is_hidden(name: &OsStr) -> bool {
     let name = name.as_encoded_bytes();
-    (name.starts_with(b".") && name != b".") || name == b"__MACOSX"
+    (name.starts_with(b".") && name != b"." && name != b"..") || name == b"__MACOSX"
 }
 
 pub(super) fn is_compressed(path: &Path) -> bool {
@@ -91,12 +91,23 @@ pub(crate) fn is_named_as_sequence(path: &Path) -> bool {
 }
 
 fn is_ncbi(path: &Path) -> bool {
-    path.iter().any(|part| part == "ncbi_dataset")
+    path.iter().any(|part| part == "ncbi_dataset") || in_assembly_folder(path)
 }
 
 /// Whether the file is in the folder that NCBI Datasets makes for one assembly.
 pub(super) fn in_assembly_folder(path: &Path) -> bool {
-    path.ancestors().nth(2).is_some_and(|data| data.ends_with("ncbi_dataset/data"))
+    let is_data = |data: &Path| data.ends_with("ncbi_dataset/data");
+    if path.ancestors().nth(2).is_some_and(is_data) {
+        return true;
+    }
+    // The path may start inside the download, or that may have been renamed.
+    let folder = path.parent().unwrap_or(path);
+    let may_be = folder
+        .file_name()
+        .is_none_or(|name| matches!(name.as_encoded_bytes(), [b'G', b'C', b'A' | b'F', b'_', ..]));
+    let folder = may_be.then(|| Path::new(".").join(folder).canonicalize().ok()).flatten();
+    let data = folder.as_deref().and_then(Path::parent);
+    data.is_some_and(|data| is_data(data) || data.join("dataset_catalog.json").is_file())
 }
 
 /// Whether two files are parts of one assembly, which NCBI Datasets can deliver by chromosome.
@@ -124,13 +135,17 @@ pub(super) fn genomes_among<T>(files: Vec<T>, path: impl Fn(&T) -> &PathBuf) -> 
         .filter(|path| role(path) == Role::Sequence)
         .map(|p| key(p))
         .collect();
-    let mut genomes = BTreeMap::<PathBuf, Vec<T>>::new();
-    for file in files {
+    let mut genomes = BTreeMap::<(PathBuf, usize), Vec<T>>::new();
+    // Two members of a zip may have one path.
+    for (file, n) in files.into_iter().zip(0..) {
         let path = path(&file);
         let assembly = in_assembly_folder(path);
         let bare_gff = assembly && uncompressed(&file_name(path)).ends_with(".gff");
         if role(path) != Role::Annotated || !(bare_gff || with_fasta.contains(&key(path))) {
-            genomes.entry(if assembly { key(path) } else { path.clone() }).or_default().push(file);
+            genomes
+                .entry(if assembly { (key(path), 0) } else { (path.clone(), n) })
+                .or_default()
+                .push(file);
         }
     }
     let mut genomes: Vec<Vec<T>> = genomes.into_values().collect();

@@ -64,21 +64,24 @@ pub(super) fn looks_like_sequence(stream: Stream<'_>) -> bool {
 
 /// Passes over blank lines and comments, and stops at the first byte that shows the format.
 fn open(stream: Stream<'_>) -> Result<(Format, Lines<'_>)> {
-    let mut lines = Lines::new(text::decoded(stream)?);
+    const MOST_LOOKS: usize = 8;
+    let (mut lines, mut looks) = (Lines::new(text::decoded(stream)?), 0);
     loop {
-        lines.stream = match lines.stream.fill_buf()?.len() {
-            1..16 => super::decompress::peekable(lines.stream, HEAD)?,
-            _ => lines.stream,
-        };
+        let text = lines.stream.fill_buf()?;
+        let blanks = text.iter().take_while(|byte| b" \t\r\n".contains(byte)).count();
+        if blanks > 0 {
+            lines.number += memchr::memchr_iter(b'\n', &text[..blanks]).count() as u64;
+            lines.stream.consume(blanks);
+            continue;
+        }
+        // Each look ahead wraps the stream once more, so a file of nothing but comments gets only so many.
+        if (1..16).contains(&text.len()) && looks < MOST_LOOKS {
+            (lines.stream, looks) = (super::decompress::peekable(lines.stream, HEAD)?, looks + 1);
+        }
         let head = lines.stream.fill_buf()?;
         let head = &head[..head.len().min(HEAD)];
         let format = match head {
             [] => return Err(Error::input("it is empty; check the step that made it")),
-            [b' ' | b'\t' | b'\r' | b'\n', ..] => {
-                lines.number += u64::from(head[0] == b'\n');
-                lines.stream.consume(1);
-                continue;
-            }
             _ if head.starts_with(BYTE_ORDER_MARK) => {
                 lines.stream.consume(BYTE_ORDER_MARK.len());
                 continue;

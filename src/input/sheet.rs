@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::list::found;
 use super::names;
-use super::table::{self, HEAD_ROWS, Row};
+use super::table::{HEAD_ROWS, Row, Table};
 use crate::{Error, Result};
 
 /// Titles of the column of names, the likeliest first.
@@ -82,12 +82,11 @@ impl Sample {
 
 /// The samples of a sheet, in the order of their first rows. A sample may have no file.
 pub(super) fn read(sheet: &Path) -> Result<Vec<Sample>> {
-    parse(&table::read_text(sheet)?, sheet.parent().unwrap_or(Path::new("")))
+    parse(&Table::open(sheet)?.rows()?, sheet.parent().unwrap_or(Path::new("")))
 }
 
 /// A relative path is taken from the working folder or, if it is not there, from `folder`.
-pub(super) fn parse(text: &str, folder: &Path) -> Result<Vec<Sample>> {
-    let rows = table::rows(text);
+pub(super) fn parse(rows: &[Row], folder: &Path) -> Result<Vec<Sample>> {
     let is_file = |cell: &str| {
         names::is_named_as_sequence(Path::new(cell))
             || found(cell, folder).is_some_and(|path| !path.is_dir() || cell.contains('/'))

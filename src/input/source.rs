@@ -13,7 +13,7 @@ use super::decompress::{MAX_WHOLE_FILE, inflate_whole};
 use super::parse::{self, Format};
 use super::{BUFFER, Sink, Stream, names};
 use crate::error::InFile;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 #[derive(Clone, Debug)]
 pub(super) enum Part {
@@ -123,6 +123,27 @@ impl Source {
         self.parts.first().map_or(Path::new(""), Part::path)
     }
 
+    pub fn can_be_reread(&self) -> bool {
+        self.parts.iter().all(Part::can_be_reread)
+    }
+
+    /// Reads it to its end, only to see that it is sound.
+    pub fn check(&self) -> Result<()> {
+        struct Nowhere;
+
+        impl Sink for Nowhere {
+            fn record(&mut self, _: &str) -> Result<()> {
+                Ok(())
+            }
+
+            fn letters(&mut self, _: &[u8]) -> Result<()> {
+                Ok(())
+            }
+        }
+
+        self.read(&mut Nowhere, false).map(drop)
+    }
+
     /// Streams every record to `sink`. An error names the file that it came from. With a `spare_thread`, a large
     /// file is decompressed on that.
     pub fn read(&self, sink: &mut dyn Sink, spare_thread: bool) -> Result<Format> {
@@ -195,21 +216,32 @@ impl Record {
     }
 }
 
+const RECORD_BYTES: usize = 100;
+
 /// Keeps records whole, up to a limit.
 pub(super) struct Kept {
     pub records: Vec<Record>,
     bases: usize,
+    /// The bytes that the records take beside their bases.
+    headers: usize,
     limit: usize,
 }
 
 impl Kept {
     pub fn new(limit: usize) -> Self {
-        Self { records: Vec::new(), bases: 0, limit }
+        Self { records: Vec::new(), bases: 0, headers: 0, limit }
+    }
+
+    /// A growing list takes up to three times its size for a moment.
+    fn check_memory(&self) -> Result<()> {
+        memory::check(3 * (self.bases + self.headers) as u64, "give a smaller file")
     }
 }
 
 impl Sink for Kept {
     fn record(&mut self, header: &str) -> Result<()> {
+        self.headers += header.len() + RECORD_BYTES;
+        self.check_memory()?;
         self.records.push(Record { header: header.to_owned(), sequence: Vec::new() });
         Ok(())
     }
@@ -222,6 +254,7 @@ impl Sink for Kept {
                 self.limit
             )));
         }
+        self.check_memory()?;
         if let Some(record) = self.records.last_mut() {
             record.sequence.extend_from_slice(letters);
         }

@@ -176,12 +176,16 @@ fn mutated_inputs_give_clean_letters_or_an_error() {
         bytes = compress(&bytes, rng.random_range(0..60));
         mutate(&mut rng, &mut bytes);
         decompress::inflate_whole(&bytes);
+        let open = || table::Table::of(Box::new(&bytes[..]));
         // The table parsers are slow to start, so they see only some of the sequence files.
         if (case % 7 >= 5 || case % 32 == 0)
-            && let Ok(text) = table::decode(Box::new(&bytes[..]))
+            && let Ok(text) = open().and_then(table::Table::text)
         {
             let _ = (
-                Metadata::parse(&text).map(|m| m.fields("g1").is_some()),
+                open()
+                    .and_then(|t| Metadata::parse(t, Path::new("")))
+                    .map(|m| m.fields("g1").is_some()),
+                table::rows(&text).map(|rows| sheet::parse(&rows, Path::new(""))),
                 list::parse(&text, Path::new("")),
                 histogram::parse(&text),
             );

@@ -8,12 +8,14 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::decompress::peekable;
 use super::{BUFFER, Stream};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// How much of a stream is looked at to tell its encoding and format.
 pub(super) const HEAD: usize = 16 << 10;
 /// The longest line of a format that is read by lines. FASTA sequence is not.
 const MAX_LINE: u64 = 1 << 30;
+/// A line is copied a few times, on several threads, so it may take one part in so many of the memory.
+const LINE_SHARE: u64 = 16;
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// Turns UTF-16 into UTF-8 and CR line ends into LF, and drops a byte-order mark. `fill_buf` then
@@ -73,11 +75,25 @@ impl<'a> Lines<'a> {
         Self { stream, number: 0, line: Vec::new() }
     }
 
+    /// Passes over empty lines, faster than reading them would.
+    pub fn skip_empty(&mut self) -> Result<()> {
+        while let count @ 1.. =
+            self.stream.fill_buf()?.iter().take_while(|&&byte| byte == b'\n').count()
+        {
+            self.number += count as u64;
+            self.stream.consume(count);
+        }
+        Ok(())
+    }
+
     pub fn next(&mut self) -> Result<Option<&[u8]>> {
         self.line.clear();
-        let length = self.stream.by_ref().take(MAX_LINE).read_until(b'\n', &mut self.line)?;
-        if length as u64 == MAX_LINE {
-            return Err(Error::limit("a line is over 1 GiB long; convert the file to FASTA"));
+        let longest = MAX_LINE.min(memory::available() / LINE_SHARE);
+        let length = self.stream.by_ref().take(longest).read_until(b'\n', &mut self.line)?;
+        if length as u64 == longest {
+            let message =
+                format!("a line is over {} MiB long; convert the file to FASTA", longest >> 20);
+            return Err(Error::limit(message));
         }
         self.number += u64::from(length > 0);
         let line = self.line.trim_ascii_end();

@@ -1,4 +1,4 @@
-//! Results as tables, matrices, trees, clusters and pictures. Nothing here knows of the database.
+//! Results as tables, matrices, trees, clusters and pictures. Nothing here knows how a database is laid out.
 
 mod cluster;
 mod dotplot;
@@ -11,6 +11,7 @@ mod scene;
 mod table;
 mod tree;
 
+pub use crate::access::publish;
 pub use crate::search::Linkage;
 pub use cluster::{Clustering, Member};
 pub use dotplot::DotPlot;

@@ -11,6 +11,10 @@ const UNRELATED: f64 = 0.3;
 /// The same, in SNPs. It is far enough that no stranger can seem to be part of an outbreak.
 const UNRELATED_SNPS: f64 = 100_000.0;
 
+pub(super) fn unrelated_distance(measure: Measure) -> f64 {
+    if measure == Measure::Snps { UNRELATED_SNPS } else { UNRELATED }
+}
+
 /// How a [`Tree`] is built.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,7 +51,7 @@ impl Tree {
         let leaves = matrix.names().len();
         let known = |a, b| matrix.get(a, b).map(|value| matrix.measure().distance(value));
         let pairs = || (0..leaves).flat_map(|a| (0..a).map(move |b| known(a, b)));
-        let least = if matrix.measure() == Measure::Snps { UNRELATED_SNPS } else { UNRELATED };
+        let least = unrelated_distance(matrix.measure());
         let unrelated =
             (pairs().filter(Option::is_none).count(), pairs().flatten().fold(least, f64::max));
         let distance = |a, b| known(a, b).unwrap_or(unrelated.1);
@@ -62,6 +66,18 @@ impl Tree {
     /// How many pairs had no estimate, and the distance that they were given.
     pub fn unrelated(&self) -> (usize, f64) {
         self.unrelated
+    }
+
+    /// The genomes of the matrix from top to bottom. At each fork, the branch with the earliest name comes first.
+    pub fn order(&self) -> Vec<usize> {
+        let mut below: Vec<Vec<usize>> = (0..self.leaves).map(|leaf| vec![leaf]).collect();
+        for children in &self.nodes {
+            let mut branches: Vec<Vec<usize>> =
+                children.iter().map(|child| std::mem::take(&mut below[child.0])).collect();
+            branches.sort();
+            below.push(branches.concat());
+        }
+        below.pop().unwrap_or_default()
     }
 
     /// The tree as one line of Newick, with a label for each genome of the matrix.

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use super::compare::Direction;
 use super::pairs::{Engine, Group, in_parts};
 use super::screen::{Candidate, Pairs};
-use super::{Hit, Search, Shard};
+use super::{Hit, Search, Shard, hierarchy};
 use crate::progress::Stage;
 use crate::store::{Id, IdSet};
 use crate::{Database, Error, ErrorKind, Result};
@@ -38,12 +38,18 @@ pub enum Linkage {
     Greedy,
     /// Genomes that any path of edges joins are one cluster, represented by the best of them.
     Single,
+    /// The nearest clusters are joined for as long as every pair between them is an edge. The best genome of a
+    /// cluster represents it.
+    Complete,
+    /// The same, for as long as the mean of the pairs between them is within the limit, as in dRep.
+    Average,
 }
 
 impl Search {
     /// Gives `each` enough of the [`edges`](Self::edges) for a
     /// [`Clustering`](crate::report::Clustering) to find the clusters that all of them would give:
-    /// a few for each genome, in no set order. `ranking` names every genome once, the best first.
+    /// a few for each genome, in no set order; or for complete and average linkage, the pairs within each group that single
+    /// linkage gives. `ranking` names every genome once, the best first.
     ///
     /// ```
     /// use kmerdb::report::{Clustering, Linkage};
@@ -66,12 +72,33 @@ impl Search {
         linkage: Linkage,
         mut each: impl FnMut(Hit) -> Result<()>,
     ) -> Result<()> {
+        self.link(database, (ranking, 0), linkage, &mut each)
+    }
+
+    /// As [`cluster_edges`](Self::cluster_edges), where so many of the best genomes are `kept` as representatives.
+    pub(crate) fn link(
+        &self,
+        database: &Database,
+        (ranking, kept): (&[String], usize),
+        linkage: Linkage,
+        each: &mut dyn FnMut(Hit) -> Result<()>,
+    ) -> Result<()> {
         let ids = ranked_ids(database, ranking)?;
-        if self.exhaustive {
-            return self.edges(database, Shard::WHOLE, each);
+        match linkage {
+            Linkage::Complete | Linkage::Average => {
+                hierarchy::edges(self, database, ranking, linkage, each)
+            }
+            _ if self.exhaustive => self.edges(database, Shard::WHOLE, each),
+            _ => {
+                let engine = Engine::new(self, database, Direction::Natural, self.keeps_all());
+                link(
+                    &engine,
+                    (&ids, if linkage == Linkage::Greedy { kept } else { 0 }),
+                    linkage,
+                    each,
+                )
+            }
         }
-        let engine = Engine::new(self, database, Direction::Natural, self.keeps_all());
-        link(&engine, &ids, linkage, &mut each)
     }
 }
 
@@ -87,7 +114,7 @@ pub(super) fn ranked_ids(database: &Database, ranking: &[String]) -> Result<Vec<
 /// `ids` are all genomes, the best first.
 pub(super) fn link(
     engine: &Engine<'_>,
-    ids: &[Id],
+    (ids, kept): (&[Id], usize),
     linkage: Linkage,
     each: &mut dyn FnMut(Hit) -> Result<()>,
 ) -> Result<()> {
@@ -98,16 +125,14 @@ pub(super) fn link(
         ids,
         ranks: &ranks,
         linkage,
+        kept,
         reached: vec![None; ids.len()],
         groups: Groups::new(ids.len()),
         members: engine.database.ids(),
         each,
     };
     linker.find_representatives(&engine.search.progress.start(ids.len()))?;
-    match linkage {
-        Linkage::Greedy => Ok(()),
-        Linkage::Single => linker.join_groups(),
-    }
+    if linkage == Linkage::Single { linker.join_groups() } else { Ok(()) }
 }
 
 /// Genomes are known by their rank here.
@@ -117,6 +142,8 @@ struct Linker<'a> {
     ids: &'a [Id],
     ranks: &'a [usize],
     linkage: Linkage,
+    /// So many of the best are representatives, however near they are to each other.
+    kept: usize,
     /// For each genome that a representative has an edge to: the best such one, and the nearest edge.
     reached: Vec<Option<(usize, f64)>>,
     groups: Groups,
@@ -172,12 +199,13 @@ impl Linker<'_> {
     }
 
     fn find_representatives(&mut self, stage: &Stage) -> Result<()> {
-        let (mut next, mut size) = (0, 1);
+        let (mut next, mut size, kept) = (0, 1, self.kept);
         while next < self.ids.len() {
             let unreached = (next..self.ids.len()).filter(|&genome| self.reached[genome].is_none());
             let batch: Vec<usize> = unreached.take(size).collect();
             let end = batch.get(size - 1).map_or(self.ids.len(), |last| last + 1);
-            let mut waiting = self.screen(&batch, |row, other| row != other)?;
+            let mut waiting =
+                self.screen(&batch, |row, other| row != other && row.max(other) >= kept)?;
             let mut found = 0;
             while !waiting.is_empty() {
                 found += self.settle(&mut waiting)?;

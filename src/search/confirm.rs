@@ -5,11 +5,15 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::regions::Regions;
 use super::{Hit, Search};
 use crate::align::{self, Alignment, Prepared};
 use crate::sketch::kernel::Kernel;
-use crate::{Comparer, Comparison, Error, ErrorKind, Flag, Flags, Genome, Result, Summary};
+use crate::{
+    Comparer, Comparison, Database, Error, ErrorKind, Flag, Flags, Genome, Result, Summary,
+};
 
 /// Under this ANI, sketches may show nothing of a pair, so every pair is aligned.
 const SKETCHES_REACH: f64 = 78.0;
@@ -48,6 +52,22 @@ impl Search {
         Ok(row.hit(reference, comparison, alignment))
     }
 
+    /// Compares pairs of stored genomes on all threads, each with its first as the query.
+    pub(crate) fn compare_stored(
+        &self,
+        database: &Database,
+        pairs: &[[&str; 2]],
+    ) -> Result<Vec<Comparison>> {
+        let compare = |comparer: &mut Comparer, names: &[&str; 2]| {
+            let [query, other] = names.map(|name| self.load(database, database.id_named(name)?));
+            let (query, other) = (query?, other?);
+            let sketched = comparer.compare(&query, &other)?;
+            Ok(Confirmer::new(self, &query).confirm(&other, &sketched)?.0)
+        };
+        let found: Vec<_> = pairs.par_iter().map_init(|| self.sketch_comparer(), compare).collect();
+        found.into_iter().collect()
+    }
+
     /// Where alignment fills `ani`, the default estimator chooses the pairs.
     pub(super) fn sketch_comparer(&self) -> Comparer {
         if self.aligns() { self.comparer.with_auto() } else { self.comparer.clone() }
@@ -69,7 +89,8 @@ impl Search {
 
     /// The search that the index is screened for.
     pub(super) fn for_screen(&self) -> Self {
-        let min_af = self.min_af * if self.aligns() { LEAST_AF_SHARE } else { 1.0 };
+        let min_af =
+            self.min_af.max(self.min_af_both) * if self.aligns() { LEAST_AF_SHARE } else { 1.0 };
         let (min_ani, comparer) = (self.needed_reading(self.min_ani), self.sketch_comparer());
         Self { min_ani, min_af, comparer, ..self.clone() }
     }

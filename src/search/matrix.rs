@@ -1,18 +1,21 @@
 //! All against all: as a stream of edges, as a stream of rows, or as a matrix in memory.
 
+use super::cluster::ranked_ids;
 use super::compare::Direction;
 use super::pairs::Engine;
 use super::screen::Pairs;
 use super::{Hit, Measure, Search, Shard};
 use crate::store::{Id, IdSet};
-use crate::{Database, Error, Flag, Result};
+use crate::{Database, Error, Flag, Result, memory};
 
 /// Up to this many genomes, rows come from a matrix in memory (of 128 MB), which halves the work.
 const DENSE_ROWS: usize = 8192;
 /// The most genomes in an [`AniMatrix`], which then takes 5 GB.
 const MAX_GENOMES: usize = 50_000;
+/// The memory for each pair, in the matrix and in a tree that is built from it.
+const PAIR_BYTES: u64 = 12;
 
-/// The genomes of a database in name order.
+/// The genomes of a database, in name order unless another is given.
 pub(super) struct Order {
     names: Vec<String>,
     pub ids: Vec<Id>,
@@ -22,10 +25,13 @@ pub(super) struct Order {
 
 impl Order {
     fn new(database: &Database) -> Result<Self> {
-        let (names, ids): (Vec<_>, Vec<_>) = database.catalogue()?.into_iter().unzip();
+        Ok(Self::of(database, database.catalogue()?.into_iter().unzip()))
+    }
+
+    fn of(database: &Database, (names, ids): (Vec<String>, Vec<Id>)) -> Self {
         let mut rows = vec![0; database.roster().len()];
         ids.iter().enumerate().for_each(|(row, &id)| rows[id as usize] = row);
-        Ok(Self { names, ids, rows })
+        Self { names, ids, rows }
     }
 
     /// The genomes that come after `row`.
@@ -124,6 +130,10 @@ impl Search {
             );
             return Err(Error::limit(message));
         }
+        memory::check(
+            PAIR_BYTES * (database.len() as u64).pow(2) / 2,
+            "dereplicate with `kmerdb cluster` first",
+        )?;
         let order = Order::new(database)?;
         let mut matrix = AniMatrix::empty(order.names.clone(), self.measure);
         let mut low_af = LowAf::new(self.measure);
@@ -146,21 +156,34 @@ impl Search {
         &self,
         database: &Database,
         symmetric: bool,
+        each: impl FnMut(&[Option<f64>]) -> Result<()>,
+    ) -> Result<()> {
+        self.rows_in_order(database, &database.names()?, symmetric, each)
+    }
+
+    /// As [`rows`](Self::rows), with rows and columns in the order of `names`, which has every genome once.
+    pub fn rows_in_order(
+        &self,
+        database: &Database,
+        names: &[String],
+        symmetric: bool,
         mut each: impl FnMut(&[Option<f64>]) -> Result<()>,
     ) -> Result<()> {
+        let order = Order::of(database, (Vec::new(), ranked_ids(database, names)?));
         let directed = !symmetric && self.comparer.has_direction() && !self.aligns();
         let mut values = vec![None; database.len()];
         if !directed && values.len() <= DENSE_ROWS {
             let matrix = self.matrix(database)?;
-            return (0..values.len()).try_for_each(|row| {
+            let places: Vec<usize> =
+                names.iter().map(|name| matrix.names.partition_point(|own| own < name)).collect();
+            return places.iter().try_for_each(|&row| {
                 values
                     .iter_mut()
-                    .enumerate()
-                    .for_each(|(column, value)| *value = matrix.get(row, column));
+                    .zip(&places)
+                    .for_each(|(value, &column)| *value = matrix.get(row, column));
                 each(&values)
             });
         }
-        let order = Order::new(database)?;
         let engine = Engine::new(
             self,
             database,

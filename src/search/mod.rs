@@ -7,6 +7,7 @@
 mod cluster;
 mod compare;
 mod confirm;
+mod hierarchy;
 mod matrix;
 mod measure;
 mod pairs;
@@ -76,6 +77,7 @@ pub struct Search {
     comparer: Comparer,
     min_ani: f64,
     min_af: f64,
+    min_af_both: f64,
     top: Option<usize>,
     exhaustive: bool,
     align: bool,
@@ -107,6 +109,7 @@ impl Search {
             comparer,
             min_ani: 80.0,
             min_af: 0.0,
+            min_af_both: 0.0,
             top: None,
             exhaustive: false,
             align: false,
@@ -126,6 +129,11 @@ impl Search {
     /// Keeps pairs whose larger aligned fraction is at least this, in percent.
     pub fn min_af(self, min_af: f64) -> Result<Self> {
         Ok(Self { min_af: percent(min_af, "the least aligned fraction")?, ..self })
+    }
+
+    /// Keeps pairs whose smaller aligned fraction is at least this, in percent. A read set has none to test.
+    pub fn min_af_both(self, min_af_both: f64) -> Result<Self> {
+        Ok(Self { min_af_both: percent(min_af_both, "the least aligned fraction")?, ..self })
     }
 
     /// Keeps only the best hits of each query.
@@ -210,7 +218,7 @@ impl Search {
 
     /// Whether a pair with no estimate is kept.
     fn keeps_all(&self) -> bool {
-        self.min_ani == 0.0 && self.min_af == 0.0
+        self.min_ani == 0.0 && self.min_af == 0.0 && self.min_af_both == 0.0
     }
 
     fn keeps(&self, comparison: &Comparison) -> bool {
@@ -218,7 +226,24 @@ impl Search {
             if self.measure == Measure::TotalAni { comparison.total_ani } else { comparison.ani };
         ani.unwrap_or(0.0) >= self.min_ani
             && comparison.larger_af() >= self.min_af
+            && comparison.smaller_af() >= self.min_af_both
             && self.max_snps.is_none_or(|most| comparison.snps.is_some_and(|snps| snps <= most))
+    }
+
+    pub(crate) fn measure(&self) -> Measure {
+        self.measure
+    }
+
+    pub(crate) fn least_ani(&self) -> f64 {
+        self.min_ani
+    }
+
+    /// The greatest distance of a pair that it keeps, by its measure.
+    pub(crate) fn widest(&self) -> f64 {
+        match self.measure {
+            Measure::Snps => self.max_snps.unwrap_or(u32::MAX.into()) as f64,
+            measure => measure.distance(self.min_ani),
+        }
     }
 
     fn aligns(&self) -> bool {

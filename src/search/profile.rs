@@ -24,6 +24,10 @@ const LEAST_OWN: f64 = 0.05;
 /// A member's own k-mers match at least this well, as a share of how well all of them do. An organism that lies
 /// midway between two genomes has half of each one's own k-mers, and is not listed as both.
 const LEAST_SUPPORT: f64 = 2.0 / 3.0;
+/// An organism that has this share of one genome's k-mers is not midway to another. A third of that other's own k-mers
+/// then show a second organism.
+const EXACT: f64 = 0.95;
+const BESIDE_EXACT: f64 = 1.0 / 3.0;
 /// Sequencing errors in a member spell some k-mers of its relatives. A genome's own k-mers must be seen this many
 /// times as often as that explains.
 const ABOVE_ERRORS: f64 = 3.0;
@@ -109,6 +113,7 @@ struct Member {
     is_off_model: bool,
     /// From its own k-mers, and how many those were.
     comparison: Comparison,
+    own_containment: f64,
     own_kmers: usize,
 }
 
@@ -128,6 +133,7 @@ impl Member {
             containment,
             is_off_model,
             comparison: Comparison::default(),
+            own_containment: 0.0,
             own_kmers: 0,
         }
     }
@@ -211,12 +217,24 @@ impl<'a> Profile<'a> {
             self.comparer.compare_part(self.reads, &candidate.genome, |word| own.contains(&word));
         // A few shared genes among its own k-mers look like islands of reads.
         let is_scattered = found.flags.contains(Flag::OffModel) && !candidate.is_off_model;
+        candidate.own_containment = containment(&found, self.reads);
+        let support = candidate.own_containment / candidate.containment;
         let is_supported = found.ani.is_some()
             && !found.flags.contains(Flag::LowAf)
             && !is_scattered
-            && containment(&found, self.reads) >= LEAST_SUPPORT * candidate.containment;
+            && (support >= LEAST_SUPPORT
+                || (support >= BESIDE_EXACT && self.has_exact_relative(candidate)));
         candidate.comparison = as_whole(found, own_share, self.reads.parameters().k.get() as f64);
         is_supported && self.search.keeps(&candidate.comparison)
+    }
+
+    /// Whether a member that the reads match in full has a good part of a genome's k-mers.
+    fn has_exact_relative(&self, candidate: &Member) -> bool {
+        self.members.iter().filter(|member| member.own_containment >= EXACT).any(|member| {
+            let shared =
+                candidate.words.iter().filter(|word| member.words.binary_search(word).is_ok());
+            shared.count() as f64 >= BESIDE_EXACT * candidate.words.len() as f64
+        })
     }
 
     /// The errors for each base of a molecule, if they gave all the k-mers that were seen once. Each copy of a

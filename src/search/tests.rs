@@ -263,7 +263,7 @@ fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, u
         edges += 1;
         Ok(())
     };
-    cluster::link(&engine, &ids, linkage, &mut add).unwrap();
+    cluster::link(&engine, (&ids, 0), linkage, &mut add).unwrap();
     let members = few.members(linkage);
     assert_eq!(members, all.members(linkage));
     (members.iter().map(|m| m.cluster).max().unwrap(), engine.comparers.work().0, edges)

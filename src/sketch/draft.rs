@@ -8,6 +8,7 @@ use super::profile::Profile;
 use super::reads::Sightings;
 use super::samples::{Place, Sample, Samples};
 use super::{Parameters, Scaled, Sketcher, bits, piece, scan};
+use crate::memory::Claim;
 use crate::{Error, ErrorKind, Result};
 
 /// A genome of up to this many k-mers always gets an exact profile.
@@ -18,6 +19,12 @@ const REPEAT_RICH: f64 = 0.25;
 
 /// A read set's k-mers are encoded this many at a time, which bounds the copies that are made of them.
 const ENCODED_AT_ONCE: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
+
+/// The memory for each sample of an assembly, and each sighting in a read set, at the peak of sketching.
+const SAMPLE_BYTES: u64 = 40;
+const SIGHTING_BYTES: u64 = 28;
+/// For each k-mer that is counted exactly, up to the size of one pass.
+const COUNTED_BYTES: (u64, u64) = (24, 600 << 20);
 
 /// The samples of a genome, as they arrive from the scan.
 pub(super) struct Draft {
@@ -42,6 +49,12 @@ impl Draft {
         self.sightings.as_ref().map_or(self.samples.len(), Sightings::distinct)
     }
 
+    /// About the most memory that it will take.
+    pub fn bytes(&self) -> u64 {
+        let sightings = self.sightings.as_ref().map_or(0, Sightings::held);
+        SAMPLE_BYTES * self.samples.len() as u64 + SIGHTING_BYTES * sightings as u64
+    }
+
     pub fn extend(&mut self, samples: Vec<Sample>) {
         match &mut self.sightings {
             Some(sightings) => sightings.extend(&samples),
@@ -56,6 +69,7 @@ impl Draft {
         sketcher: &Sketcher,
         blocks: Option<&[&Block]>,
         header: Header,
+        claim: &mut Claim,
     ) -> Result<Genome> {
         let parameters = &sketcher.parameters;
         let kmers = header.kmers;
@@ -63,6 +77,10 @@ impl Draft {
         let unique = sampled.unique() as f64 * f64::from(self.scaled.get());
         let repeat_rich = kmers <= CENTROMERE && unique < (1.0 - REPEAT_RICH) * kmers as f64;
         let exact = sketcher.exact || (!self.reads && (kmers <= SMALL || repeat_rich));
+        if exact {
+            claim
+                .raise_to(self.bytes() + kmers + (COUNTED_BYTES.0 * kmers).min(COUNTED_BYTES.1))?;
+        }
         let counted = blocks
             .filter(|_| exact && self.scaled != Scaled::ALL)
             .map(|blocks| Profile::counted(&Census::of_blocks(parameters, blocks, kmers), kmers));
@@ -73,7 +91,7 @@ impl Draft {
             && self.scaled != Scaled::ALL
         {
             let distinct = counted.as_ref().map_or(kmers, Profile::distinct);
-            self = Self::denser(sketcher, blocks, distinct);
+            self = Self::denser(sketcher, blocks, distinct, claim)?;
             (sampled, repeated) = self.take_stock(parameters, blocks);
         }
         let hashes = sampled.distinct();
@@ -87,19 +105,28 @@ impl Draft {
     }
 
     /// The coarsest sketch that has enough hashes, or all k-mers if none has.
-    fn denser(sketcher: &Sketcher, blocks: &[&Block], distinct: u64) -> Self {
+    fn denser(
+        sketcher: &Sketcher,
+        blocks: &[&Block],
+        distinct: u64,
+        claim: &mut Claim,
+    ) -> Result<Self> {
         let parameters = &sketcher.parameters;
         let mut scaled =
             parameters.scaled.at_most(distinct * 9 / 10 / u64::from(parameters.min_hashes));
         loop {
             let scan = |block: &&Block| scan::scan(sketcher.kernel, parameters, scaled, block);
-            let mut samples: Vec<Sample> = blocks.iter().flat_map(scan).collect();
+            let mut samples = Vec::new();
+            for more in blocks.iter().map(scan) {
+                claim.raise_to(2 * SAMPLE_BYTES * (samples.len() + more.len()) as u64)?;
+                samples.extend(more);
+            }
             let needed = needed_rate(parameters, samples.iter().map(|sample| sample.word));
             if needed.is_some() || scaled == Scaled::ALL {
                 let mut draft = Self::new(sketcher, needed.unwrap_or(scaled).max(scaled));
                 samples.retain(|sample| draft.keeps(parameters, sample.word));
                 draft.extend(samples);
-                return draft;
+                return Ok(draft);
             }
             scaled = scaled.at_most(u64::from(scaled.get()) / 2);
         }

@@ -111,6 +111,11 @@ impl Summary {
         &self.header.source
     }
 
+    /// That path, unless the genome is only one record of it.
+    pub(crate) fn whole_source(&self) -> Option<&str> {
+        (!self.header.per_record).then(|| self.source())
+    }
+
     /// Its metadata, as column and value. A value may be empty.
     pub fn metadata(&self) -> impl Iterator<Item = (&str, &str)> {
         self.header.metadata.iter().map(|field| (field.column.as_str(), field.value.as_str()))
@@ -152,6 +157,18 @@ impl Summary {
     /// The length of each record. A read set keeps none.
     pub fn record_lengths(&self) -> impl Iterator<Item = u64> + '_ {
         bits::from_leb128(&self.header.record_lengths)
+    }
+
+    /// N50: the length of the shortest record among the longest ones that hold half of the letters. 0 for a read set.
+    pub fn n50(&self) -> u64 {
+        let mut lengths: Vec<u64> = self.record_lengths().collect();
+        lengths.sort_unstable();
+        let mut held = 0;
+        let completes_half = |length: &u64| {
+            held += length;
+            2 * held >= self.bases()
+        };
+        lengths.into_iter().rev().find(completes_half).unwrap_or(0)
     }
 
     /// L: the k-mer positions. Always exact.

@@ -47,6 +47,14 @@ pub(super) struct Layout {
     pub kept: Option<Keeper>,
 }
 
+impl Layout {
+    /// About the most memory that it will take. Its lists grow by doubling, and are then copied.
+    pub fn bytes(&self) -> u64 {
+        let lists = size_of_val(&self.record_lengths[..]) + size_of_val(&self.runs[..]);
+        3 * (lists + self.kept.as_ref().map_or(0, Keeper::bytes)) as u64
+    }
+}
+
 pub(super) struct Packer {
     kernel: Kernel,
     k: u64,

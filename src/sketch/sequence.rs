@@ -47,6 +47,10 @@ impl Keeper {
         self.parts[Part::Ids as usize].extend(self.id.bytes().chain([b'\n']));
     }
 
+    pub fn bytes(&self) -> usize {
+        self.parts.iter().map(Vec::len).sum()
+    }
+
     pub fn add_bases(&mut self, packed: &[u8]) {
         self.parts[Part::Bases as usize].extend(packed);
     }

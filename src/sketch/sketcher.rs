@@ -10,6 +10,7 @@ use super::pack::{Block, Layout, Packer};
 use super::samples::Sample;
 use super::sequence::Keeper;
 use super::{Parameters, bits, scan};
+use crate::memory::{self, Claim, Pool};
 use crate::{Error, Result};
 
 /// The most letters in an assembly: five times the largest plant genome assembled.
@@ -18,6 +19,12 @@ const MAX_LETTERS: u64 = 500_000_000_000;
 const MAX_RECORDS: u64 = 50_000_000;
 /// The most samples in a sketch. They are numbered in 32 bits.
 const MAX_SAMPLES: usize = 4_000_000_000;
+/// A sketch may have so many samples, and so many times those that its length predicts. Only a run of one sampled motif
+/// gives more, and far more of it than the largest satellite has.
+const MOTIF_SAMPLES: u64 = 4_000_000;
+const MOTIF_EXCESS: u64 = 8;
+/// The scans that may be done ahead of their turn, on this thread.
+const MOST_WAITING: usize = 3;
 
 /// Makes sketches from sequence.
 ///
@@ -99,7 +106,7 @@ impl Sketcher {
         name: &str,
         records: impl IntoIterator<Item = impl AsRef<[u8]>>,
     ) -> Result<Genome> {
-        let mut builder = self.builder();
+        let mut builder = self.builder(Pool::new(memory::available()).claim());
         for record in records {
             builder.push(record.as_ref())?;
             builder.end_record();
@@ -107,7 +114,7 @@ impl Sketcher {
         builder.finish(Header { name: name.to_owned(), ..Header::default() })
     }
 
-    pub(crate) fn builder(&self) -> Builder {
+    pub(crate) fn builder(&self, claim: Claim) -> Builder {
         let mut packer = Packer::new(self.kernel, self.parameters.k.get(), self.reads);
         if self.keep_sequence && !self.reads {
             packer.keep_sequence();
@@ -120,8 +127,14 @@ impl Sketcher {
             waiting: Vec::new(),
             started: 0,
             taken: 0,
-            channel: channel(),
+            channel: None,
+            claim,
         }
+    }
+
+    /// The bytes that four bases take while they are kept for that.
+    fn kept_bytes(&self) -> u64 {
+        if self.parameters.keeps_kmers() { 1 } else { 10 }
     }
 
     /// The size up to which the sequence is kept, for exact counts or a denser sketch.
@@ -147,13 +160,16 @@ pub(crate) struct Builder {
     waiting: Vec<Scanned>,
     started: usize,
     taken: usize,
-    channel: (Sender<Scanned>, Receiver<Scanned>),
+    /// Made when a scan is first left to another thread.
+    channel: Option<(Sender<Scanned>, Receiver<Scanned>)>,
+    claim: Claim,
 }
 
 impl Builder {
     pub fn push(&mut self, mut letters: &[u8]) -> Result<()> {
         while let Some(block) = self.packer.push(&mut letters) {
             self.scan(block, self.packer.layout().kmers, true);
+            self.check_limits()?;
         }
         self.check_limits()
     }
@@ -163,23 +179,33 @@ impl Builder {
         let mut rest = text;
         while let Some(block) = self.packer.push_bases(&mut rest) {
             self.scan(block, self.packer.layout().kmers, true);
+            self.check_limits()?;
         }
         self.check_limits().map(|()| text.len() - rest.len())
     }
 
-    fn check_limits(&self) -> Result<()> {
+    fn check_limits(&mut self) -> Result<()> {
         let layout = self.packer.layout();
-        let too_many = if self.draft.len() > MAX_SAMPLES {
-            "over 4,000 million sampled k-mers; raise --scaled"
-        } else if self.sketcher.reads {
-            return Ok(());
-        } else if layout.letters > MAX_LETTERS {
-            "over 500 Gbp of sequence; if these are reads, use --reads"
-        } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS {
-            "over 50 million records or gaps; if these are reads, use --reads"
-        } else {
-            return Ok(());
-        };
+        let kept = if self.blocks.is_some() { layout.bases } else { 0 };
+        self.claim.raise_to(
+            self.draft.bytes() + layout.bytes() + kept * self.sketcher.kept_bytes() / 4,
+        )?;
+        let expected = || layout.kmers / u64::from(self.sketcher.parameters.scaled.get());
+        let samples = self.draft.len() as u64;
+        let too_many =
+            if samples > MOTIF_SAMPLES && samples - MOTIF_SAMPLES > MOTIF_EXCESS * expected() {
+                "millions of copies of one short motif, such as poly-G; mask them with N"
+            } else if self.draft.len() > MAX_SAMPLES {
+                "over 4,000 million sampled k-mers; raise --scaled"
+            } else if self.sketcher.reads {
+                return Ok(());
+            } else if layout.letters > MAX_LETTERS {
+                "over 500 Gbp of sequence; if these are reads, use --reads"
+            } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS {
+                "over 50 million records or gaps; if these are reads, use --reads"
+            } else {
+                return Ok(());
+            };
         Err(Error::limit(format!("past the limit, with {too_many}")))
     }
 
@@ -203,26 +229,40 @@ impl Builder {
             _ => self.blocks = None,
         }
         let Sketcher { kernel, parameters, .. } = self.sketcher;
-        let (turn, sender) = (self.started, self.channel.0.clone());
-        // The receiver is gone only if reading failed, and then the scan is not wanted.
-        let work = move || {
-            drop(sender.send((turn, scan::scan(kernel, &parameters, parameters.scaled, &block))))
-        };
+        let turn = self.started;
+        let work = move || (turn, scan::scan(kernel, &parameters, parameters.scaled, &block));
         self.take_finished();
         let running = self.started - self.taken - self.waiting.len();
         self.started += 1;
         if more_follow && running < 2 * (rayon::current_num_threads() - 1) {
-            rayon::spawn(work);
+            let sender = self.channel.get_or_insert_with(channel).0.clone();
+            // The receiver is gone only if reading failed, and then the scan is not wanted.
+            rayon::spawn(move || drop(sender.send(work())));
         } else {
-            work();
+            self.waiting.push(work());
+            // With all other threads busy, an earlier scan would hold up the rest without end.
+            if self.waiting.len() > MOST_WAITING {
+                self.wait_for_scans();
+            }
         }
     }
 
     fn take_finished(&mut self) {
-        self.waiting.extend(self.channel.1.try_iter());
+        self.waiting.extend(self.channel.iter().flat_map(|channel| channel.1.try_iter()));
         while let Some(i) = self.waiting.iter().position(|scan| scan.0 == self.taken) {
             self.draft.extend(self.waiting.swap_remove(i).1);
             self.taken += 1;
+        }
+    }
+
+    fn wait_for_scans(&mut self) {
+        self.take_finished();
+        while self.taken < self.started {
+            // A scan that no thread has begun may be on this thread's own queue.
+            if rayon::yield_local() != Some(rayon::Yield::Executed) {
+                self.waiting.extend(self.channel.iter().flat_map(|channel| channel.1.recv()));
+            }
+            self.take_finished();
         }
     }
 
@@ -232,14 +272,7 @@ impl Builder {
         let (block, layout) = std::mem::replace(&mut self.packer, idle).finish();
         check_sequence(&layout, self.sketcher.parameters.k.get())?;
         self.scan(block, layout.kmers, false);
-        self.take_finished();
-        while self.taken < self.started {
-            // A scan that no thread has begun may be on this thread's own queue.
-            if rayon::yield_local() != Some(rayon::Yield::Executed) {
-                self.waiting.extend(self.channel.1.recv());
-            }
-            self.take_finished();
-        }
+        self.wait_for_scans();
         header.digest = layout.digest;
         header.reads = self.sketcher.reads;
         header.letters = layout.letters;
@@ -254,7 +287,8 @@ impl Builder {
         }));
         let blocks: Option<Vec<&Block>> =
             self.blocks.as_ref().map(|blocks| blocks.iter().map(Arc::as_ref).collect());
-        let genome = self.draft.finish(&self.sketcher, blocks.as_deref(), header)?;
+        let genome =
+            self.draft.finish(&self.sketcher, blocks.as_deref(), header, &mut self.claim)?;
         Ok(genome.with_sequence(layout.kept.map(Keeper::finish)))
     }
 }

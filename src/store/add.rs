@@ -1,24 +1,27 @@
 //! Adds genomes, from files or from memory.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use redb::backends::InMemoryBackend;
 
 use super::backends::Unsynced;
 use super::change::Change;
+use super::rewrite::Copied;
 use super::tables::{Stored, guarded};
-use super::writer::annotated;
+use super::writer::{annotated, borrowed};
 use super::{Id, file};
-use crate::ingest::{Ingest, IsKnown, Outcome};
-use crate::input::check_name;
+use crate::ingest::{Ingest, IsKnown, LISTED_FAILURES, Outcome};
+use crate::input::{Annotations, check_name};
 use crate::{
     Database, Error, ErrorKind, Genome, Inputs, Metadata, Parameters, Progress, Result, Sketcher,
-    Summary, Writer,
+    Summary, Writer, memory,
 };
 
 /// A collection of up to this many bases is sketched into memory, and a larger one into a file.
 const IN_MEMORY_BASES: u64 = 3_000_000_000;
+/// With less memory than this, it always goes into a file.
+const AMPLE_MEMORY: u64 = 4 << 30;
 /// With its sequence, a collection takes about this many times the room.
 const SEQUENCE_ROOM: u64 = 3;
 
@@ -74,14 +77,16 @@ pub struct Added {
 #[derive(Default)]
 pub(super) struct Intake<'a> {
     pub replace: bool,
-    pub metadata: Option<&'a Metadata>,
+    pub metadata: Option<Annotations<'a>>,
     /// What to tell a user whose name is taken.
     pub remedy: &'static str,
     pub tally: Added,
     /// The names that this command has stored, which it never replaces.
     pub seen: HashSet<String>,
-    /// The names that `metadata` has no row for.
-    pub rowless: Vec<String>,
+    /// How many genomes `metadata` has no row for, and the first of them.
+    pub rowless: (usize, Option<String>),
+    /// The last file whose genomes were refused, and how many were.
+    pub refused: (PathBuf, usize),
 }
 
 impl<'a> Intake<'a> {
@@ -101,16 +106,28 @@ impl<'a> Intake<'a> {
                 return self.keep(change, stored, Some(new));
             }
             Some((_, old)) => {
-                let (source, remedy) = (old.source(), self.remedy);
+                let source = old.source();
+                let remedy = match new.header().per_record {
+                    true if source == new.source() && old.header().stamp == new.header().stamp => {
+                        OWN_ID
+                    }
+                    true if self.remedy == ADD_REMEDY && !self.replace => {
+                        "use --replace, or change the record's ID"
+                    }
+                    true if [ADD_REMEDY, APART].contains(&self.remedy) => OWN_ID,
+                    false if self.replace && self.remedy == ADD_REMEDY => APART,
+                    _ => self.remedy,
+                };
                 let message = format!(
                     "the name \"{name}\" is taken by a different sequence, from {source}; {remedy}"
                 );
-                self.tally.failures.push(Error::new(ErrorKind::NameTaken, message).in_file(origin));
+                self.refuse(Error::new(ErrorKind::NameTaken, message), origin);
                 return Ok(());
             }
         }
         let kept = stored.iter().flat_map(|(_, old)| old.metadata());
-        let fields: Vec<_> = kept.chain(new.metadata()).chain(self.row(name)).collect();
+        let row = self.row(new);
+        let fields: Vec<_> = kept.chain(new.metadata()).chain(borrowed(&row)).collect();
         if fields.is_empty() {
             return change.insert(genome);
         }
@@ -130,19 +147,46 @@ impl<'a> Intake<'a> {
             .into_iter()
             .flat_map(Summary::metadata)
             .filter(|field| old.value(field.0).is_none());
-        let fields: Vec<_> = lacking.chain(self.row(old.name())).collect();
+        let row = self.row(&old);
+        let fields: Vec<_> = lacking.chain(borrowed(&row)).collect();
         if fields.is_empty() { Ok(()) } else { change.write_summary(id, &annotated(&old, fields)?) }
     }
 
-    fn row(&mut self, name: &str) -> Vec<(&'a str, &'a str)> {
-        let Some(metadata) = self.metadata else { return Vec::new() };
-        metadata.fields(name).unwrap_or_else(|| {
-            self.rowless.push(name.to_owned());
-            Vec::new()
-        })
+    /// A genome whose row is faulty is stored without it, and the fault is a failure.
+    fn row(&mut self, genome: &Summary) -> Vec<(&'a str, String)> {
+        match self.metadata.as_ref().map(|table| table.row(genome.name(), genome.whole_source())) {
+            Some(Ok(Some(row))) => return row,
+            Some(Ok(None)) => {
+                self.rowless.0 += 1;
+                self.rowless.1.get_or_insert_with(|| genome.name().to_owned());
+            }
+            Some(Err(error)) => self.tally.failures.push(error),
+            None => {}
+        }
+        Vec::new()
+    }
+
+    /// Past the first few of a file, refusals are only counted.
+    fn refuse(&mut self, error: Error, origin: &Path) {
+        if self.refused.0 != origin {
+            self.refused = (origin.to_owned(), 0);
+        }
+        self.refused.1 += 1;
+        let failures = &mut self.tally.failures;
+        let Some(unlisted @ 1..) = self.refused.1.checked_sub(LISTED_FAILURES) else {
+            return failures.push(error.in_file(origin));
+        };
+        let is_summary =
+            |error: &Error| error.kind() == ErrorKind::NameTaken && error.path() == Some(origin);
+        if let Some(earlier) = failures.iter().rposition(is_summary).filter(|_| unlisted > 1) {
+            failures.remove(earlier);
+        }
+        failures.push(Error::unlisted(ErrorKind::NameTaken, unlisted).in_file(origin));
     }
 }
 
+const OWN_ID: &str = "give each record its own ID, as `seqkit rename` does";
+const APART: &str = "name the genomes apart with --name-from or --samples";
 const ADD_REMEDY: &str = "use --replace, or give it another name with --name-from or --as";
 
 impl Writer {
@@ -162,17 +206,18 @@ impl Writer {
             let stored = id.and_then(|id| before.summary_of(id).ok());
             !options.replace
                 && stored.is_some_and(|old| {
-                    old.header().stamp == stamp && old.is_reads() == options.reads
+                    let (old, wanted) = (old.header(), (options.reads, inputs.per_record));
+                    old.stamp == stamp && (old.reads, old.per_record) == wanted
                 })
         };
+        let ingest = Ingest::new(inputs, &sketcher);
         let intake = Intake {
             replace: options.replace,
-            metadata: options.metadata.as_ref(),
+            metadata: options.metadata.as_ref().map(|table| table.for_genomes(ingest.genomes())),
             remedy: ADD_REMEDY,
             ..Intake::default()
         };
-        let added =
-            self.ingest(Ingest::new(inputs, &sketcher), &is_known, intake, &options.progress)?;
+        let added = self.ingest(ingest, &is_known, intake, &options.progress)?;
         let is_new_choice = self.keeps_sequence() && !before.keeps_sequence();
         drop(before);
         // With nothing to add, no commit has yet recorded it.
@@ -227,7 +272,7 @@ impl Writer {
                 })
             })
         })?;
-        if let (count @ 1.., Some(example)) = (intake.rowless.len(), intake.rowless.first()) {
+        if let (count @ 1.., Some(example)) = &intake.rowless {
             tracing::warn!(
                 "{count} genome(s) have no row in the metadata table, such as {example}"
             );
@@ -244,21 +289,51 @@ impl Database {
         parameters: &Parameters,
         options: &AddOptions,
     ) -> Result<(Self, Vec<Error>)> {
+        Self::gather(&[], inputs, parameters, options)
+    }
+
+    /// As [`sketch`](Self::sketch), starting with the genomes of some databases. Those must have the same k, strand and
+    /// seed as `parameters`, and be sampled at least as densely.
+    pub fn gather(
+        databases: &[Self],
+        inputs: &Inputs,
+        parameters: &Parameters,
+        options: &AddOptions,
+    ) -> Result<(Self, Vec<Error>)> {
         let ingest = Ingest::new(inputs, &options.sketcher(parameters));
         let path = std::env::temp_dir();
         let room = if options.keep_sequence { SEQUENCE_ROOM } else { 1 };
+        let mut stored = Vec::new();
+        for database in databases {
+            database
+                .summaries()?
+                .try_for_each(|genome| genome.map(|genome| stored.push(genome)))?;
+        }
+        let bases =
+            stored.iter().fold(ingest.size(), |sum, genome| sum.saturating_add(genome.bases()));
+        // What a file holds is known only once it is read, so little memory is not staked on the guess.
+        let is_small =
+            bases.saturating_mul(room) <= IN_MEMORY_BASES && memory::available() > AMPLE_MEMORY;
         let mut writer = guarded(&path, || {
-            let handle = match ingest.size().saturating_mul(room) {
-                ..=IN_MEMORY_BASES => file::private().create_with_backend(InMemoryBackend::new()),
-                _ => file::private().create_with_backend(Unsynced::new(tempfile::tempfile()?)),
+            let handle = match is_small {
+                true => file::private().create_with_backend(InMemoryBackend::new()),
+                false => file::private().create_with_backend(Unsynced::new(tempfile::tempfile()?)),
             };
             Writer::initialise(&path, handle.stored()?, parameters)
         })?;
         if options.keep_sequence {
             writer.keep_sequence()?;
         }
-        let remedy = "name the genomes apart with --name-from";
-        let intake = Intake { metadata: options.metadata.as_ref(), remedy, ..Intake::default() };
+        let known = stored
+            .iter()
+            .map(|genome| (genome.name().into(), genome.whole_source().map(Into::into)));
+        let metadata =
+            options.metadata.as_ref().map(|table| table.for_genomes(known.chain(ingest.genomes())));
+        let mut intake = Intake { metadata, remedy: APART, ..Intake::default() };
+        let with_sequence = options.keep_sequence;
+        let copied = |database| Ok((database, Copied::all(database, with_sequence)?));
+        let parts: Vec<_> = databases.iter().map(copied).collect::<Result<_>>()?;
+        writer.copy(&parts, &mut intake, &Progress::default())?;
         let added = writer.ingest(ingest, &|_, _| false, intake, &options.progress)?;
         Ok((writer.into_database()?, added.failures))
     }

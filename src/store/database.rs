@@ -133,8 +133,12 @@ impl Database {
 
     /// One genome's record, with its sequence if that is stored.
     pub fn genome(&self, name: &str) -> Result<Genome> {
+        self.whole_genome_of(self.id_named(name)?)
+    }
+
+    pub(crate) fn id_named(&self, name: &str) -> Result<Id> {
         match self.id_of(name)? {
-            Some(id) => self.whole_genome_of(id),
+            Some(id) => Ok(id),
             // A name can seem absent because it is damaged, which reading all names shows.
             None => self.catalogue().and(Err(not_found(name).in_file(&self.path))),
         }
@@ -183,6 +187,13 @@ impl Database {
     }
 
     /// The class of every id, removed ones included.
+    /// The names, in the order in which the genomes were added.
+    pub fn names_as_added(&self) -> Result<Vec<String>> {
+        let mut catalogue = self.catalogue()?;
+        catalogue.sort_unstable_by_key(|entry| entry.1);
+        Ok(catalogue.into_iter().map(|entry| entry.0).collect())
+    }
+
     pub(crate) fn roster(&self) -> &[Class] {
         &self.manifest.roster
     }

@@ -16,7 +16,7 @@ use super::backends::Overlay;
 use super::manifest::read_parameters;
 use super::tables::{ROOT, Stored};
 use crate::input::DATABASE_MAGIC;
-use crate::{Error, ErrorKind, Parameters, Result};
+use crate::{Error, ErrorKind, Parameters, Result, access};
 
 /// redb's default of 1 GiB makes scans five times slower, as every page needs fresh memory. The
 /// system's own cache serves repeated reads.
@@ -214,16 +214,21 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// For a database that does not exist yet.
-    pub fn for_new(target: &Path) -> Result<Self> {
+    /// For a database that does not exist yet. It is no more open to others than any of its `sources`.
+    pub fn for_new<'a>(target: &Path, sources: impl IntoIterator<Item = &'a Path>) -> Result<Self> {
         if crate::input::is_named_as_sequence(target) {
             return Err(not_a_database("it is named as a sequence file"));
         }
-        Self::beside(target)
+        Self::beside(target, access::common_mode(sources))
+    }
+
+    /// It is private until it takes the target's place.
+    pub fn to_replace(target: &Path) -> Result<Self> {
+        Self::beside(target, access::PRIVATE)
     }
 
     /// Also removes the drafts of the same target that killed commands left.
-    pub fn beside(target: &Path) -> Result<Self> {
+    fn beside(target: &Path, mode: u32) -> Result<Self> {
         // A link stays a link: the file that it points to is the one replaced.
         let target = fs::canonicalize(target).or_else(|_| std::path::absolute(target))?;
         let folder = target.parent().unwrap_or(Path::new("."));
@@ -237,8 +242,7 @@ impl Draft {
                 let _ = fs::remove_file(entry.path());
             }
         }
-        let create =
-            |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let create = |path: &Path| access::create(path, mode);
         Ok(Self { file: tempfile::Builder::new().prefix(&prefix).make_in(folder, create)?, target })
     }
 
@@ -254,7 +258,7 @@ impl Draft {
             Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
             Err(failure) => Err(failure.error.into()),
             Ok(_) => {
-                sync_folder(&self.target);
+                access::sync_folder(&self.target);
                 Ok(true)
             }
         }
@@ -262,17 +266,7 @@ impl Draft {
 
     /// Replaces the target, keeping its permissions and, if that is allowed, its owners.
     pub fn publish_over(self) -> Result<()> {
-        let old = fs::metadata(&self.target)?;
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            let _ = fchown(&self.file, None, Some(old.gid()))
-                .and_then(|()| fchown(&self.file, Some(old.uid()), None));
-        }
-        self.file.as_file().set_permissions(old.permissions())?;
-        self.file.persist(&self.target).map_err(|failure| failure.error)?;
-        sync_folder(&self.target);
-        Ok(())
+        Ok(access::replace(self.file, &self.target)?)
     }
 }
 
@@ -284,12 +278,4 @@ fn is_locked(path: &Path) -> io::Result<bool> {
 fn is_abandoned(path: &Path) -> io::Result<bool> {
     let idle = fs::metadata(path)?.modified()?.elapsed().unwrap_or_default();
     Ok(idle > Duration::from_secs(60) && !is_locked(path)?)
-}
-
-/// Makes a new name survive a power cut.
-fn sync_folder(file: &Path) {
-    // Not every system lets a folder be opened or synced.
-    if let Some(Ok(folder)) = file.parent().map(File::open) {
-        let _ = folder.sync_all();
-    }
 }

@@ -48,13 +48,8 @@ impl Database {
                 parameters.scaled
             );
         }
-        let ids = |source: &Self| {
-            source
-                .catalogue()
-                .map(|all| all.into_iter().map(|entry| Copied::whole(entry.1)).collect())
-        };
-        let parts: Vec<_> =
-            sources.iter().map(|source| Ok((source, ids(source)?))).collect::<Result<_>>()?;
+        let copied = |source| Ok((source, Copied::all(source, true)?));
+        let parts: Vec<_> = sources.iter().map(copied).collect::<Result<_>>()?;
         let mut added = rewrite(output, lock.is_some(), &parameters, &parts, progress)?;
         added.added -= if lock.is_some() { first.len() } else { 0 };
         Ok(added)
@@ -77,8 +72,11 @@ pub(super) struct Copied {
 }
 
 impl Copied {
-    fn whole(id: Id) -> Self {
-        Self { id, with_sequence: true }
+    /// The genomes of a database, in the order in which they were added.
+    pub fn all(database: &Database, with_sequence: bool) -> Result<Vec<Self>> {
+        let mut ids: Vec<Id> = database.catalogue()?.into_iter().map(|entry| entry.1).collect();
+        ids.sort_unstable();
+        Ok(ids.into_iter().map(|id| Self { id, with_sequence }).collect())
     }
 }
 
@@ -91,7 +89,10 @@ pub(super) fn rewrite(
     progress: &Progress,
 ) -> Result<Added> {
     guarded(output, || {
-        let draft = if replace { Draft::beside(output)? } else { Draft::for_new(output)? };
+        let draft = match replace {
+            true => Draft::to_replace(output)?,
+            false => Draft::for_new(output, parts.iter().map(|part| part.0.path()))?,
+        };
         let mut writer = Writer::in_draft(output, &draft, parameters)?;
         if parts.iter().any(|part| part.0.keeps_sequence()) {
             match parts.iter().all(|part| part.1.is_empty()) {
@@ -101,6 +102,30 @@ pub(super) fn rewrite(
         }
         let mut intake =
             Intake { remedy: "rename one of them and merge again", ..Intake::default() };
+        writer.copy(parts, &mut intake, progress)?;
+        writer.tidy_index()?;
+        writer.close()?;
+        if replace {
+            draft.publish_over()?;
+        } else if !draft.publish_new()? {
+            return Err(Error::new(
+                ErrorKind::Io,
+                "the file exists; give a new path, or run the command again",
+            ));
+        }
+        Ok(intake.tally)
+    })
+}
+
+impl Writer {
+    /// Stores the given genomes of each database, a batch to a transaction.
+    pub(super) fn copy(
+        &mut self,
+        parts: &[(&Database, Vec<Copied>)],
+        intake: &mut Intake<'_>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let parameters = *self.parameters();
         let stage = progress.start(parts.iter().map(|part| part.1.len()).sum());
         let mut batch: Vec<(Genome, &Database)> = Vec::new();
         let mut hashes = 0;
@@ -115,10 +140,12 @@ pub(super) fn rewrite(
             hashes += genome.summary().hashes().max(bases / BASES_PER_HASH);
             batch.push((genome, source));
             if hashes >= BATCH_HASHES || queue.peek().is_none() {
-                let fit = |(genome, _): &(Genome, _)| genome.fitted_to(parameters);
+                let fit = |(genome, source): &(Genome, &Database)| {
+                    genome.fitted_to(&parameters).in_file(&source.path)
+                };
                 let fitted: Vec<Genome> = batch.par_iter().map(fit).collect::<Result<_>>()?;
                 let mut genomes = fitted.iter().zip(&batch);
-                writer.commit(|change| {
+                self.commit(|change| {
                     genomes.try_for_each(|(genome, (_, source))| {
                         intake.offer(change, genome, &source.path)
                     })
@@ -128,16 +155,6 @@ pub(super) fn rewrite(
                 hashes = 0;
             }
         }
-        writer.tidy_index()?;
-        writer.close()?;
-        if replace {
-            draft.publish_over()?;
-        } else if !draft.publish_new()? {
-            return Err(Error::new(
-                ErrorKind::Io,
-                "the file exists; give a new path, or run the command again",
-            ));
-        }
-        Ok(intake.tally)
-    })
+        Ok(())
+    }
 }

@@ -9,7 +9,7 @@ use super::file::{self, Draft, Turn};
 use super::index::merge;
 use super::manifest::{self, Manifest};
 use super::tables::{ROOT, Stored, guarded};
-use crate::input::check_name;
+use crate::input::{check_name, unescaped};
 use crate::sketch::Field;
 use crate::{Database, Error, ErrorKind, Metadata, Parameters, Result, Summary};
 
@@ -55,7 +55,7 @@ impl Writer {
         let path = path.as_ref();
         if path.symlink_metadata().is_err() {
             guarded(path, || {
-                let draft = Draft::for_new(path)?;
+                let draft = Draft::for_new(path, [])?;
                 Self::in_draft(path, &draft, parameters)?.close()?;
                 draft.publish_new()
             })?;
@@ -158,16 +158,23 @@ impl Writer {
     }
 
     /// Sets the table's columns for each stored genome that has a row. An empty cell clears a value,
-    /// and other columns stay. Returns the number of genomes that have a row.
+    /// and other columns stay. Returns the number of genomes that have a row. If the row of one is faulty, nothing
+    /// changes.
     pub fn annotate(&mut self, metadata: &Metadata) -> Result<usize> {
-        let names = self.snapshot()?.names()?;
+        let mut genomes = Vec::new();
+        for genome in self.snapshot()?.summaries()? {
+            let genome = genome?;
+            genomes.push((genome.name().to_owned(), genome.whole_source().map(str::to_owned)));
+        }
+        let table =
+            metadata.for_genomes(genomes.iter().map(|genome| (&genome.0, genome.1.as_ref())));
         self.commit(|change| {
             let mut matched = 0;
-            for name in &names {
-                if let Some(fields) = metadata.fields(name)
+            for (name, source) in &genomes {
+                if let Some(row) = table.row(name, source.as_deref())?
                     && let Some((id, summary)) = change.find(name)?
                 {
-                    change.write_summary(id, &annotated(&summary, fields)?)?;
+                    change.write_summary(id, &annotated(&summary, borrowed(&row))?)?;
                     matched += 1;
                 }
             }
@@ -269,6 +276,10 @@ impl fmt::Debug for Writer {
     }
 }
 
+pub(super) fn borrowed<'a>(row: &'a [(&str, String)]) -> impl Iterator<Item = (&'a str, &'a str)> {
+    row.iter().map(|(column, value)| (*column, value.as_str()))
+}
+
 /// Sets each column to its value, or clears it if that is empty.
 pub(super) fn annotated<'a>(
     summary: &Summary,
@@ -278,6 +289,8 @@ pub(super) fn annotated<'a>(
         for (column, value) in fields {
             match header.metadata.iter_mut().find(|field| field.column.eq_ignore_ascii_case(column))
             {
+                // Such a value is the stored one, as a part of a listing shows it.
+                Some(field) if field.value == unescaped(value) => {}
                 Some(field) => value.clone_into(&mut field.value),
                 None => header
                     .metadata

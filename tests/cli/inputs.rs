@@ -6,7 +6,7 @@ use std::io::{Cursor, Write};
 use crate::lab::{Lab, rows};
 use crate::synth::{Synth, fasta, gzip};
 
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();

@@ -5,15 +5,18 @@ mod aligning;
 mod compatibility;
 mod crashes;
 mod damage;
+mod dereplicating;
 mod estimators;
 mod formats;
 mod guards;
 mod hard_pairs;
 mod inputs;
 mod lab;
+mod large;
 mod libraries;
 #[path = "../../benches/common/library.rs"]
 mod library;
+mod losses;
 mod manual;
 mod reads;
 mod regions;
@@ -23,4 +26,5 @@ mod searching;
 mod statistics;
 #[path = "../../benches/common/synth.rs"]
 mod synth;
+mod tables;
 mod upkeep;

@@ -66,7 +66,7 @@ pub(super) const UNEXPLAINED: f64 = 0.1;
 pub(super) const UNEXPLAINED_SHORTFALL: f64 = 0.02;
 pub(super) const DEPTH_LUCK: f64 = 0.25;
 /// The weights of the [terms](super::identity::Reading::terms) that correct for uneven mutation. Fitted.
-pub const WEIGHTS: [f64; 3] = [0.119, 1.223, 0.756];
+pub const WEIGHTS: [f64; 3] = [0.114, 1.228, 0.759];
 
 // The standard errors of the method. All are tuned, so that about 95 % of intervals hold the truth.
 
@@ -77,6 +77,8 @@ pub(super) const CORRECTION_ERROR: (f64, f64) = (0.15, 0.033);
 pub(super) const SHORTFALL_ERROR: f64 = 0.12;
 pub(super) const MISSED_ERROR: f64 = 0.025;
 pub(super) const FALSE_MATCH_ERROR: f64 = 0.01;
+/// In the same unit, at any depth. A few k-mers in ten thousand are lost to counts that are taken for errors.
+pub(super) const LEAST_ERROR: f64 = 0.0007;
 /// Times the root of the rate and of the share of the genome that is not covered, towards higher rates. Some of that
 /// share may be genes that are too diverged to match.
 pub(super) const UNCOVERED_ERROR: f64 = 0.06;

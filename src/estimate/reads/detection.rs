@@ -6,8 +6,8 @@
 //! tried, and each is weighted by how well it fits.
 
 use super::constants::{
-    CLASS_MATCHES, FALSE_MATCH_ERROR, FEWEST_DOUBLES, MISSED_ERROR, NO_SPREAD, SHORTFALL_ERROR,
-    SIGNIFICANT, SPREADS, WIDE_SPREAD,
+    CLASS_MATCHES, FALSE_MATCH_ERROR, FEWEST_DOUBLES, LEAST_ERROR, MISSED_ERROR, NO_SPREAD,
+    SHORTFALL_ERROR, SIGNIFICANT, SPREADS, WIDE_SPREAD,
 };
 use super::counts::{Fit, Histogram};
 use crate::estimate::ramp::ramp;
@@ -137,6 +137,7 @@ impl<'a> Detection<'a> {
             SHORTFALL_ERROR * share.shortfall(depth),
             MISSED_ERROR * (1.0 - share.detected),
             FALSE_MATCH_ERROR * share.log,
+            LEAST_ERROR,
         ];
         errors.iter().fold(self.counting_variance(share), |sum, error| sum + error * error)
     }

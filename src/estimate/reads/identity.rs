@@ -78,6 +78,8 @@ impl Reading {
             let weight = errors[0] / (errors[0] + errors[1]);
             share.log += weight * (near.log - overall.log);
             share.variance += weight * (near.variance - overall.variance);
+            // Where the two disagree, either may be the nearer.
+            share.variance += weight * (1.0 - weight) * (near.log - overall.log).powi(2);
         }
         // Samples with matches beside them are the conserved ones, if there are such.
         let unselected = (overall.log + FAR_BIAS * patchiness).min(share.log);

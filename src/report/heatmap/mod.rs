@@ -4,16 +4,20 @@ mod scale;
 
 use super::scene::{Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE, shortened};
 use super::{Tree, TreeMethod};
-use crate::{AniMatrix, Error, Result};
+use crate::{AniMatrix, Error, Measure, Result, memory};
 use scale::{NO_ESTIMATE, Scale};
 
 const MAX_GENOMES: usize = 5000;
 /// Labels are left out past this many genomes, and values past that many.
 const LABELLED: usize = 1000;
 const NUMBERED: usize = 24;
+const NUMBER_SIZE: f32 = 12.0;
+/// The memory for a cell, if no two beside each other have one colour.
+const CELL_BYTES: u64 = 200;
 
 /// A heat map with a UPGMA dendrogram. ANI under 95 % is blue and from 95 % orange, and darker is
-/// closer within each, so it reads in grey and with any colour vision. SNPs are all orange.
+/// closer within each, so it reads in grey and with any colour vision. SNPs are all orange. The scale and the
+/// digits fit the values, so that the isolates of an outbreak can be told apart.
 ///
 /// ```
 /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
@@ -30,18 +34,46 @@ pub struct Heatmap {
 impl Heatmap {
     /// Lays out 1 to 5,000 genomes, with a label for each genome of the matrix.
     pub fn new(matrix: &AniMatrix, labels: &[String]) -> Result<Self> {
-        let count = matrix.names().len();
-        if !(1..=MAX_GENOMES).contains(&count) {
-            let message = format!(
-                "a heat map takes 1 to {MAX_GENOMES} genomes, not {count}; draw a part, or dereplicate first"
-            );
-            return Err(Error::limit(message));
+        Self::lay_out(matrix, labels, None)
+    }
+
+    /// As [`new`](Self::new), with a scale that runs evenly from `low` to `high`. A value beyond one of them has its colour.
+    pub fn with_range(matrix: &AniMatrix, labels: &[String], low: f64, high: f64) -> Result<Self> {
+        let most = if matrix.measure() == Measure::Snps { f64::MAX } else { 100.0 };
+        if !(0.0 <= low && low < high && high <= most) {
+            return Err(Error::parameter(
+                "the range must rise from its low end to its high end, and lie within 0 to 100 for a percentage",
+            ));
         }
+        Self::lay_out(matrix, labels, Some([low, high]))
+    }
+
+    /// Refuses a number of genomes that cannot be drawn, before any work is spent on their matrix.
+    pub fn check_size(count: usize) -> Result<()> {
+        const REMEDY: &str = "draw a part, or dereplicate first";
+        if !(1..=MAX_GENOMES).contains(&count) {
+            return Err(Error::limit(format!(
+                "a heat map takes 1 to {MAX_GENOMES} genomes, not {count}; {REMEDY}"
+            )));
+        }
+        memory::check(CELL_BYTES * (count * count) as u64, REMEDY)
+    }
+
+    fn lay_out(matrix: &AniMatrix, labels: &[String], range: Option<[f64; 2]>) -> Result<Self> {
+        let count = matrix.names().len();
+        Self::check_size(count)?;
+        let scale = Scale::of(matrix, range);
         let tree = Tree::new(matrix, TreeMethod::Upgma);
-        let order = leaf_order(&tree);
+        let order = tree.order();
         let typeface = Typeface::new()?;
         let cell = match count {
-            ..=NUMBERED => 40.0,
+            ..=NUMBERED => {
+                let values =
+                    (0..count * count).filter_map(|cell| matrix.get(cell / count, cell % count));
+                let widths =
+                    values.map(|value| typeface.width(&scale.cell_label(value), NUMBER_SIZE) + 8.0);
+                widths.fold(40.0, f32::max).ceil()
+            }
             _ => (1100.0 / count as f32).clamp(8.0, 24.0).min(8000.0 / count as f32).floor(),
         };
         let side = cell * count as f32;
@@ -52,14 +84,15 @@ impl Heatmap {
         // The legend and the dendrogram grow with the picture, so that they show when it is shrunk.
         let unit = (side / 900.0).max(1.0).round();
         let origin = (116.0 * unit, 84.0 * unit);
-        let width = (origin.0 + side + widest + 20.0 * unit).max(origin.0 + 420.0 * unit).ceil();
+        let width = (origin.0 + side + widest + 20.0 * unit)
+            .max(origin.0 + (2.0 * f32::from(legend_steps(scale)) + 140.0) * unit)
+            .ceil();
         let size = (width, (origin.1 + side + widest + 20.0 * unit).ceil());
-        let scale = Scale::of(matrix);
         let mut canvas = Canvas { shapes: Vec::new(), origin, cell, unit, scale };
         canvas.fill((0.0, 0.0), size, WHITE);
         canvas.cells(matrix, &order);
         canvas.dendrogram(&tree, &order);
-        canvas.legend(tree.unrelated().0 > 0);
+        canvas.legend(&typeface, tree.unrelated().0 > 0);
         for (i, label) in labels.iter().enumerate() {
             let middle = (i as f32 + 0.5) * cell;
             canvas.shapes.push(Shape::Text(Text::new(
@@ -85,16 +118,9 @@ impl Heatmap {
     }
 }
 
-/// The leaves from top to bottom. At each fork, the branch with the earliest name comes first.
-fn leaf_order(tree: &Tree) -> Vec<usize> {
-    let mut below: Vec<Vec<usize>> = (0..tree.leaves).map(|leaf| vec![leaf]).collect();
-    for children in &tree.nodes {
-        let mut branches: Vec<Vec<usize>> =
-            children.iter().map(|child| std::mem::take(&mut below[child.0])).collect();
-        branches.sort();
-        below.push(branches.concat());
-    }
-    below.pop().unwrap_or_default()
+/// The legend is drawn in so many colours, each two units wide.
+fn legend_steps(scale: Scale) -> u8 {
+    if scale.is_long() { 210 } else { 140 }
 }
 
 struct Canvas {
@@ -133,7 +159,12 @@ impl Canvas {
                     let fill = if self.scale.is_dark(ani) { WHITE } else { INK };
                     self.shapes.push(Shape::Text(Text {
                         fill,
-                        ..Text::new(&value, (x + cell / 2.0 - 0.5, y + cell / 2.0), 12.0, 0.5)
+                        ..Text::new(
+                            &value,
+                            (x + cell / 2.0 - 0.5, y + cell / 2.0),
+                            NUMBER_SIZE,
+                            0.5,
+                        )
                     }));
                 }
                 column += run.len();
@@ -167,14 +198,14 @@ impl Canvas {
         }
     }
 
-    fn legend(&mut self, any_missing: bool) {
-        const STEPS: u8 = 140;
+    fn legend(&mut self, typeface: &Typeface, any_missing: bool) {
+        let steps = legend_steps(self.scale);
         let (unit, scale) = (self.unit, self.scale);
         let (left, top, width, height) =
-            (self.origin.0, 34.0 * unit, 2.0 * f32::from(STEPS) * unit, 14.0 * unit);
+            (self.origin.0, 34.0 * unit, 2.0 * f32::from(steps) * unit, 14.0 * unit);
         let x = |ani: f64| left + width * scale.place(ani) as f32;
-        for step in 0..STEPS {
-            let ani = scale.value_at((f64::from(step) + 0.5) / f64::from(STEPS));
+        for step in 0..steps {
+            let ani = scale.value_at((f64::from(step) + 0.5) / f64::from(steps));
             self.fill(
                 (left + 2.0 * f32::from(step) * unit, top),
                 (2.0 * unit, height),
@@ -187,12 +218,23 @@ impl Canvas {
             13.0 * unit,
             1.0,
         )];
+        let mut taken: Vec<[f32; 2]> = Vec::new();
         for value in scale.ticks() {
+            // The line between species keeps its tick where there is no room for its number.
+            let reach = typeface.width(&scale.tick_label(value), 11.0 * unit) / 2.0 + 2.0 * unit;
+            let has_room =
+                taken.iter().all(|span| x(value) + reach < span[0] || span[1] < x(value) - reach);
+            if !has_room && Some(value) != scale.species() {
+                continue;
+            }
             let from = if Some(value) == scale.species() { top - 7.0 * unit } else { top + height };
             let points = vec![(x(value), from), (x(value), top + height + 4.0 * unit)];
             self.shapes.push(Shape::inked(points, unit));
             let at = (x(value), top + height + 13.0 * unit);
-            labels.push(Text::new(&scale.tick_label(value), at, 11.0 * unit, 0.5));
+            if has_room {
+                taken.push([x(value) - reach, x(value) + reach]);
+                labels.push(Text::new(&scale.tick_label(value), at, 11.0 * unit, 0.5));
+            }
         }
         if let Some(species) = scale.species() {
             labels.push(Text::new("species", (x(species), top - 15.0 * unit), 11.0 * unit, 0.5));

@@ -5,26 +5,45 @@ use crate::{AniMatrix, Measure};
 
 /// The usual line between species, where the scale changes hue.
 const SPECIES: f64 = 95.0;
+/// Closer pairs are strains of one outbreak or lineage, which one decimal and an even scale cannot tell apart.
+const CLONAL: f64 = 99.9;
+/// A matrix holds so many decimals.
+const MOST_DECIMALS: usize = 5;
 pub(super) const NO_ESTIMATE: Colour = [0xee; 3];
 
-/// From the `farthest` value up to that of a genome and itself. SNPs are on a logarithmic scale, so
-/// that the few within an outbreak show beside the thousands between lineages.
+/// From a `low` value to a `high` one. SNPs are on a logarithmic scale, so that the few within an outbreak show beside
+/// the thousands between lineages. So are the differences within a species, if some pairs are clonal.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
     measure: Measure,
-    farthest: f64,
+    low: f64,
+    high: f64,
+    /// If identity is on a logarithmic scale: the difference from 100 at which that turns even.
+    finest: Option<f64>,
+    /// Whether values near 100 get more decimals.
+    is_precise: bool,
 }
 
 impl Scale {
-    pub fn of(matrix: &AniMatrix) -> Self {
+    /// The scale that fits the values, or an even one over a `range`.
+    pub fn of(matrix: &AniMatrix, range: Option<[f64; 2]>) -> Self {
         let (measure, count) = (matrix.measure(), matrix.names().len());
-        let values = (0..count).flat_map(|a| (0..a).filter_map(move |b| matrix.get(a, b)));
-        let farthest = match measure {
-            Measure::Snps => 10f64.powf(values.fold(10.0, f64::max).log10().ceil()),
-            Measure::TotalAni => (values.fold(90.0, f64::min) / 10.0).floor() * 10.0,
-            Measure::Ani => ((values.fold(90.0, f64::min) / 5.0).floor() * 5.0).max(60.0),
+        let values = || (0..count).flat_map(|a| (0..a).filter_map(move |b| matrix.get(a, b)));
+        if measure == Measure::Snps {
+            let [low, high] =
+                range.unwrap_or([0.0, 10f64.powf(values().fold(10.0, f64::max).log10().ceil())]);
+            return Self { measure, low, high, finest: None, is_precise: false };
+        }
+        let lowest = values().reduce(f64::min).unwrap_or(90.0);
+        let closest = values().filter(|&value| value < 100.0).fold(0.0, f64::max);
+        let low = match measure {
+            _ if lowest >= SPECIES => 100.0 - round_up((100.0 - lowest).max(0.001)),
+            Measure::TotalAni => (lowest.min(90.0) / 10.0).floor() * 10.0,
+            _ => ((lowest.min(90.0) / 5.0).floor() * 5.0).max(60.0),
         };
-        Self { measure, farthest }
+        let finest = (closest > CLONAL && range.is_none()).then(|| (100.0 - closest).max(1e-4));
+        let [low, high] = range.unwrap_or([low, 100.0]);
+        Self { measure, low, high, finest, is_precise: closest > CLONAL || low >= SPECIES }
     }
 
     pub fn title(self) -> &'static str {
@@ -35,79 +54,121 @@ impl Scale {
         }
     }
 
+    /// The line between species, if the scale has values on both sides of it.
+    pub fn species(self) -> Option<f64> {
+        (self.measure != Measure::Snps && self.low < SPECIES && SPECIES < self.high)
+            .then_some(SPECIES)
+    }
+
+    /// Whether its legend needs more room than usual.
+    pub fn is_long(self) -> bool {
+        self.finest.is_some()
+    }
+
     /// Where a value lies along the legend, from 0 to 1.
     pub fn place(self, value: f64) -> f64 {
-        match self.measure {
-            Measure::Snps => value.ln_1p() / self.farthest.ln_1p(),
-            _ => (value - self.farthest) / (100.0 - self.farthest),
+        let Self { low, high, .. } = self;
+        let value = value.clamp(low, high);
+        let Some(finest) = self.finest else {
+            let along =
+                |value: f64| if self.measure == Measure::Snps { value.ln_1p() } else { value };
+            return (along(value) - along(low)) / (along(high) - along(low));
+        };
+        // Other species get the first third.
+        let (line, start) = self.species().map_or((low, 0.0), |line| (line, 1.0 / 3.0));
+        let distance = |value: f64| ((100.0 - value) / finest).ln_1p();
+        match value < line {
+            true => start * (value - low) / (line - low),
+            false => 1.0 - (1.0 - start) * distance(value) / distance(line),
         }
     }
 
+    /// The inverse of [`place`](Self::place).
     pub fn value_at(self, place: f64) -> f64 {
-        match self.measure {
-            Measure::Snps => (place * self.farthest.ln_1p()).exp_m1(),
-            _ => self.farthest + (100.0 - self.farthest) * place,
+        let (mut low, mut high) = (self.low, self.high);
+        for _ in 0..50 {
+            let middle = (low + high) / 2.0;
+            *(if self.place(middle) < place { &mut low } else { &mut high }) = middle;
         }
+        high
     }
 
+    /// The values that may get a tick, the most wanted first.
     pub fn ticks(self) -> Vec<f64> {
-        // On a long scale, the line between species has a tick of its own.
-        let step = if self.farthest < 60.0 { 20 } else { 5 };
-        match self.measure {
-            Measure::Snps => {
-                let powers = (1..).map(|power| 10f64.powi(power));
-                [0.0].into_iter().chain(powers.take_while(|&tick| tick <= self.farthest)).collect()
-            }
-            _ => {
-                let all = (self.farthest as u8..=100)
-                    .filter(|&tick| tick % step == 0 || f64::from(tick) == SPECIES);
-                all.map(f64::from).collect()
-            }
+        let mut ticks = vec![self.high, self.low];
+        ticks.extend(self.species());
+        if self.measure == Measure::Snps {
+            ticks.extend((1..19).map(|power| 10f64.powi(power)));
+        } else {
+            ticks.extend(
+                (0..MOST_DECIMALS as i32)
+                    .filter(|_| self.is_long())
+                    .map(|power| 100.0 - 0.1f64.powi(power)),
+            );
+            let top = if self.is_long() { SPECIES } else { self.high };
+            let step = round_up((top - self.low).max(1e-4) / 8.0);
+            let multiples = (0..=8).map(|n| ((self.low / step).ceil() + f64::from(n)) * step);
+            ticks.extend(multiples.filter(|&tick| tick < top));
         }
+        ticks.retain(|tick| (self.low..=self.high).contains(tick));
+        ticks
     }
 
-    pub fn species(self) -> Option<f64> {
-        (self.measure != Measure::Snps).then_some(SPECIES)
+    /// How dark a value is, from 0 to 1, and whether it is orange.
+    fn shade(self, value: f64) -> (f64, bool) {
+        let (place, line) = (self.place(value), self.species().map(|line| self.place(line)));
+        match line {
+            _ if self.measure == Measure::Snps => (1.0 - 0.86 * place, true),
+            None => (0.14 + 0.86 * place, self.low >= SPECIES),
+            Some(line) if value < SPECIES => (0.14 + 0.46 * place / line, false),
+            Some(line) => (0.55 + 0.45 * (place - line) / (1.0 - line), true),
+        }
     }
 
     pub fn colour(self, value: Option<f64>) -> Colour {
-        let Some(value) = value else { return NO_ESTIMATE };
-        let colour = if self.measure == Measure::Snps {
-            colorous::ORANGES.eval_continuous(1.0 - 0.86 * self.place(value))
-        } else if value >= SPECIES {
-            colorous::ORANGES.eval_continuous(0.55 + 0.45 * (value - SPECIES) / (100.0 - SPECIES))
-        } else {
-            colorous::BLUES.eval_continuous(
-                0.14 + 0.46 * ((value - self.farthest) / (SPECIES - self.farthest)).max(0.0),
-            )
+        let Some((shade, is_orange)) = value.map(|value| self.shade(value)) else {
+            return NO_ESTIMATE;
         };
-        colour.into_array()
+        (if is_orange { colorous::ORANGES } else { colorous::BLUES })
+            .eval_continuous(shade)
+            .into_array()
     }
 
     /// Whether a cell is so dark that its number must be white.
     pub fn is_dark(self, value: f64) -> bool {
-        if self.measure == Measure::Snps { self.place(value) <= 0.36 } else { value >= 96.5 }
+        self.shade(value).0 >= 0.685
     }
 
-    /// A value in at most four characters. Rounding down keeps 94.96 from reading as 95.0, and 99.96
-    /// as 100.
+    /// Rounding down keeps 94.96 from reading as 95.0, and 99.96 as 100. A precise value shows two digits of its
+    /// difference from 100.
     pub fn cell_label(self, value: f64) -> String {
-        match self.measure {
-            Measure::Snps => self.tick_label(value),
-            _ if value == 100.0 => "100".to_owned(),
-            _ => format!("{:.1}", (value * 10.0).floor() / 10.0),
+        if self.measure == Measure::Snps || value == 100.0 {
+            return self.tick_label(value);
         }
+        let wanted =
+            if self.is_precise { (1.0 - (100.0 - value).log10().floor()) as usize } else { 1 };
+        let text = format!("{value:.MOST_DECIMALS$}");
+        text[..text.len() - MOST_DECIMALS + wanted.clamp(1, MOST_DECIMALS)].to_owned()
     }
 
     pub fn tick_label(self, value: f64) -> String {
-        // On a long scale, there is no room for it beside 100.
-        if self.measure == Measure::TotalAni && self.farthest < 60.0 && value == SPECIES {
-            return String::new();
-        }
         match value as u64 {
-            whole @ ..10_000 => whole.to_string(),
+            ..10_000 => format!("{value:.MOST_DECIMALS$}")
+                .trim_end_matches('0')
+                .trim_end_matches('.')
+                .to_owned(),
             whole @ 10_000..1_000_000 => format!("{}k", whole / 1000),
             whole => format!("{}M", whole / 1_000_000),
         }
     }
+}
+
+/// The least number from `value` on that is 1, 2 or 5 times a power of ten.
+fn round_up(value: f64) -> f64 {
+    let power = 10f64.powf(value.log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|digit| digit * power)
+        .into_iter()
+        .find(|&round| round >= value)
+        .unwrap_or(10.0 * power)
 }

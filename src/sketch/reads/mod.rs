@@ -40,6 +40,7 @@ pub(super) struct Sightings {
     shift: u32,
     /// At least the distinct k-mers, as far as they were last counted.
     distinct: usize,
+    held: usize,
 }
 
 /// The k-mers with too many sightings to hold, with their counts, in word order.
@@ -71,21 +72,28 @@ impl Sightings {
             false => u64::BITS - scaled.threshold().leading_zeros(),
         };
         let bins = std::iter::repeat_with(Bin::default).take(1 << BIN_BITS).collect();
-        Self { bins, shift: width.saturating_sub(BIN_BITS), distinct: 0 }
+        Self { bins, shift: width.saturating_sub(BIN_BITS), distinct: 0, held: 0 }
     }
 
     pub fn distinct(&self) -> usize {
         self.distinct
     }
 
+    /// The sightings that take memory.
+    pub fn held(&self) -> usize {
+        self.held
+    }
+
     pub fn extend(&mut self, samples: &[Sample]) {
+        self.held += samples.len();
         for &Sample { word, place } in samples {
             let bin = &mut self.bins[(word >> self.shift) as usize];
             bin.sightings.push(Sighting { word, origin: Origin::of(place) });
             if bin.sightings.len() >= FIRST_SWEEP.max(2 * bin.swept.0) {
-                self.distinct -= bin.swept.1;
+                (self.held, self.distinct) =
+                    (self.held - bin.sightings.len(), self.distinct - bin.swept.1);
                 bin.sweep();
-                self.distinct += bin.swept.1;
+                (self.held, self.distinct) = (self.held + bin.swept.0, self.distinct + bin.swept.1);
             }
         }
     }

@@ -2,25 +2,26 @@
 //!
 //! Each file is a task of its own, and files are consumed in batches. The tasks of the next batch are
 //! queued before this one is waited for, so no thread idles at the end of a batch, and consuming
-//! overlaps reading. Memory is bounded by two batches of sketches.
+//! overlaps reading. Memory is bounded by two batches of sketches. The tasks share a quarter of what the process
+//! has, and a file that does not fit in that is read again when its turn comes, with the rest.
 
-use std::collections::HashSet;
+mod reader;
+
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
-use rayon::prelude::*;
-
-use crate::input::{Format, Sink, Source, check_name, fragment_id, record_id};
-use crate::sketch::{Builder, Header};
+use crate::input::{Format, Source};
+use crate::memory::{self, Pool};
 use crate::{Error, Genome, Inputs, Progress, Result, Sketcher};
+pub(crate) use reader::LISTED_FAILURES;
+use reader::{Overflow, Read, Reader};
 
 /// The bases in a batch, for each thread. A batch is also a transaction and an index segment.
 const BATCH_BASES: u64 = 128_000_000;
 const MAX_BATCH_BASES: u64 = 2_000_000_000;
 /// The least mean length of the records of a draft assembly.
 const CONTIG: u64 = 2000;
-/// Records that wait to be finished together, under `--per-record`.
-const RECORDS_AT_ONCE: usize = 64;
 
 /// What became of one genome.
 pub(crate) enum Outcome {
@@ -46,6 +47,12 @@ impl Ingest {
         Self { sources, missing, sketcher: *sketcher, per_record: inputs.per_record }
     }
 
+    /// The name of each genome and its file, as far as they are known before the files are read.
+    pub fn genomes(&self) -> impl Iterator<Item = (Cow<'_, str>, Option<Cow<'_, str>>)> {
+        let sources = self.sources.iter().filter(|_| !self.per_record);
+        sources.map(|source| (source.name.as_str().into(), Some(source.path().to_string_lossy())))
+    }
+
     /// A guess at the bases of all files, counting a small genome as its denser sketch makes it.
     pub fn size(&self) -> u64 {
         self.sources.iter().fold(0, |sum, source| self.weight(source).saturating_add(sum))
@@ -68,6 +75,7 @@ impl Ingest {
         let stage = progress.start(self.sources.len());
         let mut outcomes: Vec<Outcome> = self.missing.drain(..).map(Outcome::Failed).collect();
         let (ingest, stage, stopped) = (&self, &stage, &AtomicBool::new(false));
+        let pool = &Pool::new(memory::available() / 4);
         rayon::in_place_scope_fifo(|scope| {
             let queue = |batch| {
                 let (sender, receiver) = channel();
@@ -76,7 +84,7 @@ impl Ingest {
                     scope.spawn_fifo(move |_| {
                         if !stopped.load(Relaxed) {
                             // The receiver is gone only if consuming failed.
-                            let _ = sender.send((turn, ingest.read(source, is_known)));
+                            let _ = sender.send((turn, ingest.read(source, is_known, pool)));
                             stage.advance(1);
                         }
                     });
@@ -89,12 +97,22 @@ impl Ingest {
                 let mut read: Vec<_> =
                     (0..batch.len()).map_while(|_| wait_for(&receiver)).collect();
                 read.sort_unstable_by_key(|file| file.0);
-                for (turn, (format, genomes)) in read {
-                    ingest.warn(&batch[turn], format, &genomes);
-                    outcomes.extend(genomes);
+                let mut pass_on =
+                    |outcomes| consume(outcomes).inspect_err(|_| stopped.store(true, Relaxed));
+                let mut claims = Vec::new();
+                for (turn, mut read) in read {
+                    if read.is_none() {
+                        pass_on(std::mem::take(&mut outcomes))?;
+                        claims.clear();
+                        read = ingest.read_alone(&batch[turn], is_known, &mut pass_on)?;
+                    }
+                    if let Some(read) = read {
+                        ingest.warn(&batch[turn], read.format, &read.outcomes);
+                        outcomes.extend(read.outcomes);
+                        claims.push(read.claim);
+                    }
                 }
-                consume(std::mem::take(&mut outcomes))
-                    .inspect_err(|_| stopped.store(true, Relaxed))?;
+                pass_on(std::mem::take(&mut outcomes))?;
             }
             // With no file to read, the missing ones are still to be reported.
             if outcomes.is_empty() { Ok(()) } else { consume(outcomes) }
@@ -119,23 +137,40 @@ impl Ingest {
         })
     }
 
-    fn read(&self, source: &Source, is_known: IsKnown<'_>) -> (Option<Format>, Vec<Outcome>) {
-        if !self.per_record && source.stamp != 0 && is_known(&source.name, source.stamp) {
-            return (None, vec![Outcome::Known(source.name.clone())]);
+    /// `None` if it must be read alone. A pipe cannot be read twice, so it gets all the memory at once.
+    fn read(&self, source: &Source, is_known: IsKnown<'_>, shared: &Pool) -> Option<Read> {
+        let spare_thread = self.sources.len() < rayon::current_num_threads();
+        let (is_pipe, is_only) = (!source.can_be_reread(), self.sources.len() == 1);
+        if !self.per_record && (is_pipe || is_only) {
+            return self.read_alone(source, is_known, &mut |_| Ok(())).ok()?;
         }
-        let mut reader = Reader {
-            ingest: self,
-            source,
-            is_known,
-            open: None,
-            read: Vec::new(),
-            ids: HashSet::new(),
-            outcomes: Vec::new(),
-        };
-        match source.read(&mut reader, self.sources.len() < rayon::current_num_threads()) {
-            Ok(format) => (Some(format), reader.finish()),
-            Err(error) => (None, vec![Outcome::Failed(error)]),
+        (!is_pipe).then(|| Reader::new(self, source, is_known, shared, None).read(spare_thread))?
+    }
+
+    /// Reads a source that needs more memory than it could have beside others, or has more records than can be
+    /// held. Those are passed on as they come, so a file is first read through to see that it is sound.
+    fn read_alone(
+        &self,
+        source: &Source,
+        is_known: IsKnown<'_>,
+        consume: Overflow<'_>,
+    ) -> Result<Option<Read>> {
+        let (pool, mut stop) = (Pool::new(memory::available() / 4 * 3), None);
+        if self.per_record
+            && source.can_be_reread()
+            && let Err(error) = source.check()
+        {
+            return Ok(Some(Read {
+                format: None,
+                outcomes: vec![Outcome::Failed(error)],
+                claim: pool.claim(),
+            }));
         }
+        let mut overflow =
+            |outcomes| consume(outcomes).inspect_err(|error| stop = Some(error.clone()));
+        let read = Reader::new(self, source, is_known, &pool, Some(&mut overflow))
+            .read(rayon::current_num_threads() > 1);
+        stop.map_or(Ok(read), Err)
     }
 
     fn warn(&self, source: &Source, format: Option<Format>, outcomes: &[Outcome]) {
@@ -176,98 +211,6 @@ fn wait_for<T>(receiver: &Receiver<T>) -> Option<T> {
             Err(_) => return receiver.recv().ok(),
             Ok(value) => return Some(value),
         }
-    }
-}
-
-/// Makes the records of one source into one genome, or into one each.
-struct Reader<'a> {
-    ingest: &'a Ingest,
-    source: &'a Source,
-    is_known: IsKnown<'a>,
-    open: Option<(Header, Builder)>,
-    /// Genomes that are read to the end but not yet finished.
-    read: Vec<(Header, Builder)>,
-    ids: HashSet<String>,
-    outcomes: Vec<Outcome>,
-}
-
-impl Reader<'_> {
-    fn finish_read(&mut self) {
-        let (source, per_record) = (self.source, self.ingest.per_record);
-        let finish = |(header, builder): (Header, Builder)| {
-            let name = header.name.clone();
-            match check_name(&name).and_then(|()| builder.finish(header)) {
-                Ok(genome) => Outcome::Sketched(genome),
-                Err(error) if per_record => {
-                    Outcome::Failed(error.in_record(&name).in_file(source.path()))
-                }
-                Err(error) => Outcome::Failed(error.in_file(source.path())),
-            }
-        };
-        if per_record {
-            self.outcomes.par_extend(self.read.par_drain(..).map(finish));
-        } else {
-            self.outcomes.extend(self.read.drain(..).map(finish));
-        }
-    }
-
-    fn close(&mut self) {
-        self.read.extend(self.open.take().filter(|open| open.1.letters() > 0));
-    }
-
-    fn finish(mut self) -> Vec<Outcome> {
-        self.close();
-        self.finish_read();
-        if self.outcomes.is_empty() {
-            self.outcomes.push(Outcome::Failed(Error::no_sequence().in_file(self.source.path())));
-        }
-        self.outcomes
-    }
-}
-
-impl Sink for Reader<'_> {
-    fn record(&mut self, header: &str) -> Result<()> {
-        let mut name = self.source.name.as_str();
-        if self.ingest.per_record {
-            self.close();
-            let letters: u64 = self.read.iter().map(|read| read.1.letters()).sum();
-            if self.read.len() >= RECORDS_AT_ONCE || letters > BATCH_BASES {
-                self.finish_read();
-            }
-            name = record_id(header);
-            let stamp = self.source.stamp;
-            if stamp != 0 && (self.is_known)(name, stamp) && self.ids.insert(name.to_owned()) {
-                self.finish_read();
-                self.outcomes.push(Outcome::Known(name.to_owned()));
-                return Ok(());
-            }
-        }
-        let (genome, builder) = self.open.get_or_insert_with(|| {
-            let source = self.source.path().to_string_lossy().into_owned();
-            let header = Header {
-                name: name.to_owned(),
-                source,
-                stamp: self.source.stamp,
-                per_record: self.ingest.per_record,
-                ..Header::default()
-            };
-            (header, self.ingest.sketcher.reads(self.source.is_reads).builder())
-        });
-        builder.end_record();
-        let id = record_id(header);
-        builder.name_record(if self.source.is_reads { fragment_id(id) } else { id });
-        if builder.letters() == 0 {
-            header.clone_into(&mut genome.description);
-        }
-        Ok(())
-    }
-
-    fn letters(&mut self, letters: &[u8]) -> Result<()> {
-        self.open.as_mut().map_or(Ok(()), |open| open.1.push(letters))
-    }
-
-    fn bases(&mut self, text: &[u8]) -> Result<usize> {
-        self.open.as_mut().map_or(Ok(0), |open| open.1.push_bases(text))
     }
 }
 

@@ -1,0 +1,82 @@
+//! JSON Lines: the reports of NCBI Datasets, and flat objects such as kmerdb writes.
+
+use serde_json::Value;
+
+use super::{Each, Lines, Row};
+use crate::{Error, Result};
+
+/// The columns that are taken from a report, each with where it lies for an assembly or for a virus.
+const NCBI_COLUMNS: [(&str, &[&str]); 11] = [
+    ("accession", &["accession", "assemblyInfo.assemblyAccession"]),
+    ("organism_name", &["organism.organismName", "virus.organismName", "organismName"]),
+    (
+        "strain",
+        &[
+            "organism.infraspecificNames.strain",
+            "organism.infraspecificNames.isolate",
+            "isolate.name",
+        ],
+    ),
+    ("tax_id", &["organism.taxId", "virus.taxId", "taxId"]),
+    ("assembly_name", &["assemblyInfo.assemblyName"]),
+    ("assembly_level", &["assemblyInfo.assemblyLevel"]),
+    ("biosample", &["assemblyInfo.biosample.accession", "biosample"]),
+    ("release_date", &["assemblyInfo.releaseDate", "releaseDate"]),
+    ("paired_accession", &["pairedAccession", "assemblyInfo.pairedAssembly.accession"]),
+    ("completeness", &["checkmInfo.completeness"]),
+    ("contamination", &["checkmInfo.contamination"]),
+];
+
+/// The first object decides the columns, which come as a header row.
+pub(super) fn rows(mut lines: Lines<'_>, each: Each<'_>) -> Result<()> {
+    let mut columns: Option<Vec<String>> = None;
+    let mut is_ncbi = false;
+    while let Some((number, line)) = lines.next()? {
+        if line.trim().is_empty() {
+            continue;
+        }
+        let object =
+            serde_json::from_str(&line).ok().filter(Value::is_object).ok_or_else(|| {
+                Error::input("it is not one JSON object; give JSON Lines, CSV or TSV")
+                    .at_line(number)
+            })?;
+        if columns.is_none() {
+            is_ncbi = ["assemblyInfo", "virus"].iter().any(|part| at(&object, part).is_some());
+            let titles: Vec<String> = match is_ncbi {
+                true => NCBI_COLUMNS.map(|column| column.0.to_owned()).to_vec(),
+                false => keys_in_order(&object, &line),
+            };
+            Row::new(number, columns.insert(titles).clone()).map_or(Ok(()), &mut *each)?;
+        }
+        let of_report = |places: &[&str]| text(places.iter().find_map(|place| at(&object, place)));
+        let cells = match is_ncbi {
+            true => NCBI_COLUMNS.iter().map(|column| of_report(column.1)).collect(),
+            false => columns.iter().flatten().map(|key| text(object.get(key))).collect(),
+        };
+        Row::new(number, cells).map_or(Ok(()), &mut *each)?;
+    }
+    Ok(())
+}
+
+fn keys_in_order(object: &Value, line: &str) -> Vec<String> {
+    let mut keys: Vec<String> =
+        object.as_object().into_iter().flat_map(|o| o.keys().cloned()).collect();
+    keys.sort_by_cached_key(|key| line.find(&format!("\"{key}\":")));
+    keys
+}
+
+/// NCBI writes its keys as `organismName` in a download, and as `organism_name` in a summary.
+fn at<'a>(object: &'a Value, place: &str) -> Option<&'a Value> {
+    place.split('.').try_fold(object, |object, key| {
+        let is_key = |own: &String| own.replace('_', "").eq_ignore_ascii_case(key);
+        object.get(key).or_else(|| Some(object.as_object()?.iter().find(|own| is_key(own.0))?.1))
+    })
+}
+
+fn text(value: Option<&Value>) -> String {
+    match value {
+        None | Some(Value::Null) => String::new(),
+        Some(Value::String(text)) => text.clone(),
+        Some(other) => other.to_string(),
+    }
+}

@@ -1,0 +1,180 @@
+//! Tables as people, spreadsheets and pipelines save them, read a row at a time.
+
+mod delimited;
+mod json;
+mod workbook;
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+
+use super::decompress::{decompressed, peekable};
+use super::{Stream, archive, text};
+use crate::{Error, Result};
+pub(super) use delimited::{Lines, cells_of};
+
+/// How far down a header row is looked for.
+pub(super) const HEAD_ROWS: usize = 20;
+/// The most that a table may take if it is held whole, as lists and sample sheets are. It is enough for two million paths.
+const MOST_HELD: usize = 512 << 20;
+/// What a row or a cell takes beside its text.
+const OVERHEAD: usize = 56;
+/// Where NCBI Datasets describes its genomes, the fullest first.
+const NCBI_REPORTS: [&str; 3] =
+    ["assembly_data_report.jsonl", "data_report.jsonl", "data_summary.tsv"];
+
+/// Takes each row of a table in turn.
+pub(super) type Each<'a> = &'a mut dyn FnMut(Row) -> Result<()>;
+
+/// A row that has some text.
+pub(super) struct Row {
+    pub line: u64,
+    /// Trimmed, and without the empty ones at the end.
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    /// `None` if all cells are empty.
+    fn new(line: u64, mut cells: Vec<String>) -> Option<Self> {
+        for cell in cells.iter_mut().filter(|cell| cell.trim().len() < cell.len()) {
+            *cell = cell.trim().to_owned();
+        }
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+        Some(Self { line, cells })
+    }
+
+    pub fn is_comment(&self) -> bool {
+        self.cells[0].starts_with('#')
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    /// Whether a cell is one of `titles`, in any letter case.
+    pub fn is_titled(&self, column: usize, titles: &[&str]) -> bool {
+        let plain = self.cell(column).trim_start_matches(['#', ' ']).replace([' ', '-'], "_");
+        titles.iter().any(|title| plain.eq_ignore_ascii_case(title))
+    }
+
+    /// The column with the earliest of `titles`.
+    pub fn column_titled(&self, titles: &[&str]) -> Option<usize> {
+        titles.iter().find_map(|title| (0..self.cells.len()).find(|&c| self.is_titled(c, &[title])))
+    }
+}
+
+/// A table whose kind is known.
+pub(super) enum Table<'a> {
+    Text(Lines<'a>),
+    Workbook(Vec<u8>),
+}
+
+impl<'a> Table<'a> {
+    /// `-` is standard input. A zip or a folder from NCBI Datasets stands for its report.
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::of(Box::new(io::stdin().lock()));
+        }
+        if path.is_dir() {
+            let folders = ["", "data", "ncbi_dataset/data"].map(|folder| path.join(folder));
+            let mut reports =
+                NCBI_REPORTS.iter().flat_map(|name| folders.iter().map(move |f| f.join(name)));
+            return Self::open(&reports.find(|report| report.is_file()).ok_or_else(no_report)?);
+        }
+        match archive::unpack_named(path, &NCBI_REPORTS)? {
+            Some(report) => Self::of(report),
+            None => Self::of(Box::new(BufReader::new(File::open(path)?))),
+        }
+    }
+
+    pub fn of(stream: Stream<'a>) -> Result<Self> {
+        let mut stream = peekable(decompressed(stream)?, workbook::MAGIC.len())?;
+        let head = stream.fill_buf()?;
+        if archive::is_zip(head) || head.starts_with(workbook::MAGIC) {
+            return workbook::hold(stream).map(Self::Workbook);
+        }
+        Ok(Self::Text(Lines::new(text::decoded(stream)?)))
+    }
+
+    pub fn for_each(self, each: Each<'_>) -> Result<()> {
+        match self {
+            Self::Workbook(bytes) => workbook::rows(&bytes, each),
+            Self::Text(mut lines) => match lines.first()?.starts_with('{') {
+                true => json::rows(lines, each),
+                false => delimited::rows(lines, each),
+            },
+        }
+    }
+
+    /// All rows at once.
+    pub fn rows(self) -> Result<Vec<Row>> {
+        let (mut rows, mut held) = (Vec::new(), Held::default());
+        self.for_each(&mut |row| {
+            row.cells.iter().try_for_each(|cell| held.add(cell))?;
+            held.add("").map(|()| rows.push(row))
+        })?;
+        Ok(rows)
+    }
+
+    /// The text, with LF line ends and no blank lines at the end. A workbook becomes TSV.
+    pub fn text(self) -> Result<String> {
+        let (mut text, mut held) = (String::new(), Held::default());
+        let mut push = |line: &str| held.add(line).map(|()| text.extend([line, "\n"]));
+        match self {
+            Self::Text(mut lines) => {
+                while let Some((_, line)) = lines.next()? {
+                    push(&line)?;
+                }
+            }
+            workbook => workbook.for_each(&mut |row| push(&row.cells.join("\t")))?,
+        }
+        Ok(text)
+    }
+}
+
+#[derive(Default)]
+struct Held(usize);
+
+impl Held {
+    fn add(&mut self, text: &str) -> Result<()> {
+        self.0 += text.len() + if text.is_empty() { OVERHEAD / 2 } else { 2 * OVERHEAD };
+        match self.0 {
+            ..=MOST_HELD => Ok(()),
+            _ => {
+                Err(Error::limit("it has more rows than can be held, about two million; split it"))
+            }
+        }
+    }
+}
+
+fn no_report() -> Error {
+    Error::input(
+        "it is no table, and holds no report from NCBI Datasets; give a CSV or TSV file, or a workbook",
+    )
+}
+
+/// The rows of some text.
+pub(super) fn rows(text: &str) -> Result<Vec<Row>> {
+    Table::Text(Lines::new(Box::new(text.as_bytes()))).rows()
+}
+
+/// Undoes what kmerdb's own TSV does to text, but for its quotes.
+pub(crate) fn unescaped(cell: &str) -> String {
+    let is_formula = |text: &&str| text.trim_start().starts_with(['=', '+', '-', '@']);
+    let mut rest = cell.strip_prefix('\'').filter(is_formula).unwrap_or(cell);
+    let mut text = String::new();
+    while let Some((before, after)) = rest.split_once('\\') {
+        let coded = || {
+            let (code, after) = after.strip_prefix("u{")?.split_once('}')?;
+            Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, after))
+        };
+        let named = [('\\', '\\'), ('t', '\t'), ('n', '\n'), ('r', '\r')];
+        let named =
+            named.into_iter().find_map(|(name, letter)| Some((letter, after.strip_prefix(name)?)));
+        let (letter, after) = named.or_else(coded).unwrap_or(('\\', after));
+        text.push_str(before);
+        text.push(letter);
+        rest = after;
+    }
+    text + rest
+}

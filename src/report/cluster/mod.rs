@@ -1,0 +1,298 @@
+//! Species groups and dereplication, from sparse edges.
+
+mod linkage;
+mod quality;
+mod run;
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use crate::error::InFile;
+use crate::input::{file_stem, read_names, unescaped};
+use crate::search::Linkage;
+use crate::{Comparison, Error, ErrorKind, Flags, Hit, Measure, Result, Summary};
+use quality::Formula;
+
+/// Beside their value, so many edges for each genome keep all that a member shows. Greedy and single linkage need fewer.
+const DETAILED_EDGES: usize = 8;
+
+/// One genome's place in a [`Clustering`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Member {
+    /// The genome.
+    pub name: String,
+    /// Its cluster, counted from 1 in the order of the representatives' names.
+    pub cluster: usize,
+    /// The genome that stands for the cluster.
+    pub representative: String,
+    /// Its ANI to the representative, if an edge joins the two.
+    pub ani: Option<f64>,
+    /// The same for the measure that the clustering is [by](Clustering::by).
+    pub value: Option<f64>,
+    /// From [`Clustering::run`]: the percent of it that the representative covers.
+    pub af: Option<f64>,
+    /// From that too: the percent of the representative that it covers.
+    pub af_representative: Option<f64>,
+    /// From that too: reasons to be careful with its ANI.
+    pub flags: Flags,
+    /// The score by which it ranks, if it has one.
+    pub quality: Option<f64>,
+    /// The path that it was read from.
+    pub source: String,
+}
+
+/// Clusters a collection. [`run`](Self::run) does all of that:
+///
+/// ```
+/// use kmerdb::report::{Clustering, Linkage};
+///
+/// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
+/// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
+/// let clustering = Clustering::new(database.summaries()?, Some("log10(n50)"))?;
+/// let members = clustering.run(&kmerdb::Search::default().min_ani(95.0)?, &database, Linkage::Average)?;
+/// assert_eq!(members.iter().filter(|member| member.cluster == 1).count(), 3);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+///
+/// It can also be given edges, which take 20 bytes each. It needs only those that
+/// [`Search::cluster_edges`](crate::Search::cluster_edges) gives, but takes any.
+///
+/// ```
+/// use kmerdb::report::{Clustering, Linkage};
+///
+/// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
+/// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
+/// let mut clustering = Clustering::new(database.summaries()?, None)?;
+/// kmerdb::Search::default().min_ani(95.0)?.edges(&database, kmerdb::Shard::WHOLE, |edge| {
+///     clustering.add(&edge);
+///     Ok(())
+/// })?;
+/// assert_eq!(clustering.members(Linkage::Greedy).iter().filter(|m| m.cluster == 1).count(), 3);
+/// # Ok::<(), kmerdb::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Clustering {
+    /// The best first.
+    names: Vec<String>,
+    /// For each of those, its quality and its source.
+    facts: Vec<(Option<f64>, String)>,
+    ranks: HashMap<String, u32>,
+    /// So many of the first stay representatives.
+    kept: usize,
+    measure: Measure,
+    /// The greatest distance within a cluster. By default, that of the farthest edge.
+    limit: Option<f64>,
+    /// For each genome, its edges to better ones.
+    edges: Vec<Vec<Edge>>,
+    /// By the two genomes of an edge, the worse first.
+    details: HashMap<[usize; 2], Details>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed(4))]
+struct Edge {
+    to: u32,
+    ani: f64,
+    /// Of the measure.
+    value: f64,
+}
+
+/// What a member shows of a pair.
+#[derive(Clone, Copy, Debug, Default)]
+struct Details {
+    ani: Option<f64>,
+    value: Option<f64>,
+    aligned: [Option<f64>; 2],
+    flags: Flags,
+}
+
+impl Details {
+    fn new(found: &Comparison, measure: Measure) -> Self {
+        let aligned = [found.af_query, found.af_reference];
+        Self { ani: found.ani, value: measure.of(found), aligned, flags: found.flags }
+    }
+
+    fn turned_if(mut self, is_turned: bool) -> Self {
+        self.aligned.rotate_left(is_turned.into());
+        self
+    }
+}
+
+impl Clustering {
+    /// Genomes rank by `quality`, highest first, with those that lack it last; then by length, and then by name.
+    /// It is a metadata column, or arithmetic on columns and on `bases`, `records` and `n50`, such as
+    /// `Completeness - 5 * Contamination`.
+    pub fn new(
+        genomes: impl IntoIterator<Item = Result<Summary>>,
+        quality: Option<&str>,
+    ) -> Result<Self> {
+        // A summary may hold a page of its database.
+        let genomes: Vec<Summary> =
+            genomes.into_iter().map(|genome| genome?.detached()).collect::<Result<_>>()?;
+        let scores =
+            quality.map_or(Ok(vec![None; genomes.len()]), |quality| scores(&genomes, quality))?;
+        let mut ranked: Vec<_> = scores.into_iter().zip(&genomes).collect();
+        let value = |score: Option<f64>| score.unwrap_or(f64::NEG_INFINITY);
+        ranked.sort_by(|a, b| {
+            let by_length = b.1.kmers().cmp(&a.1.kmers());
+            value(b.0)
+                .total_cmp(&value(a.0))
+                .then(by_length)
+                .then_with(|| a.1.name().cmp(b.1.name()))
+        });
+        let names: Vec<String> = ranked.iter().map(|genome| genome.1.name().to_owned()).collect();
+        Ok(Self {
+            facts: ranked.iter().map(|genome| (genome.0, genome.1.source().to_owned())).collect(),
+            ranks: names.iter().cloned().zip(0..).collect(),
+            kept: 0,
+            measure: Measure::Ani,
+            limit: None,
+            edges: vec![Vec::new(); names.len()],
+            details: HashMap::new(),
+            names,
+        })
+    }
+
+    /// Judges which representative is nearest by another measure than ANI.
+    #[must_use]
+    pub fn by(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Makes some genomes, given by their names or their paths, stay representatives in [`run`](Self::run). They rank
+    /// before all others. Any edges that were added are forgotten.
+    pub fn keep(mut self, genomes: &[impl AsRef<str>]) -> Result<Self> {
+        let mut by_source = HashMap::<&str, Vec<u32>>::new();
+        self.facts
+            .iter()
+            .zip(0..)
+            .for_each(|(facts, rank)| by_source.entry(&facts.1).or_default().push(rank));
+        let find = |entry: &str| {
+            let by_name = |name: &str| self.ranks.get(name).copied();
+            let by_path =
+                || by_source.get(entry).filter(|ranks| ranks.len() == 1).map(|ranks| ranks[0]);
+            let found = by_name(entry).or_else(by_path).or_else(|| by_name(&unescaped(entry)));
+            found.or_else(|| by_name(&file_stem(Path::new(entry)))).ok_or_else(|| {
+                let remedy = "give its file too, or take it off the list";
+                Error::new(
+                    ErrorKind::NotFound,
+                    format!("\"{entry}\" is to be kept, but is not among the genomes; {remedy}"),
+                )
+            })
+        };
+        let kept: HashSet<u32> =
+            genomes.iter().map(|entry| find(entry.as_ref())).collect::<Result<_>>()?;
+        let mut ranked: Vec<_> =
+            (0..).zip(self.names.drain(..).zip(self.facts.drain(..))).collect();
+        ranked.sort_by_key(|genome| !kept.contains(&genome.0));
+        (self.names, self.facts) = ranked.into_iter().map(|genome| genome.1).unzip();
+        let (ranks, edges) =
+            (self.names.iter().cloned().zip(0..).collect(), vec![Vec::new(); self.names.len()]);
+        Ok(Self { ranks, edges, kept: kept.len(), details: HashMap::new(), ..self })
+    }
+
+    /// As [`keep`](Self::keep), for those in a file: one a line, or the representatives in the output of `kmerdb cluster`.
+    pub fn keep_listed(self, list: impl AsRef<Path>) -> Result<Self> {
+        read_names(list.as_ref()).and_then(|names| self.keep(&names)).in_file(list)
+    }
+
+    /// The names of the genomes, the best first.
+    pub fn ranking(&self) -> &[String] {
+        &self.names
+    }
+
+    /// Takes one edge. An edge with no ANI, or with an unknown genome, is ignored.
+    pub fn add(&mut self, edge: &Hit) {
+        let rank = |genome: &Summary| self.ranks.get(genome.name()).map(|&rank| rank as usize);
+        let details = Details::new(&edge.comparison, self.measure);
+        if let (Some(a), Some(b)) = (rank(&edge.query), edge.reference.as_ref().and_then(rank))
+            && let Some((ani, value)) = details.ani.zip(details.value)
+            && a != b
+        {
+            self.edges[a.max(b)].push(Edge { to: a.min(b) as u32, ani, value });
+            if self.details.len() < DETAILED_EDGES * self.names.len() {
+                self.details.insert([a.max(b), a.min(b)], details.turned_if(a < b));
+            }
+        }
+    }
+
+    /// Every genome, in name order. For complete and average linkage, clusters are no wider than the farthest edge,
+    /// and a pair with no edge counts as unrelated.
+    pub fn members(&self, linkage: Linkage) -> Vec<Member> {
+        let representatives = self.representatives(linkage);
+        let details = |(genome, &representative): (usize, &usize)| {
+            let edges = &self.edges[genome.max(representative)];
+            let edge = edges.iter().find(|edge| edge.to as usize == genome.min(representative));
+            let values = Details {
+                ani: edge.map(|e| e.ani),
+                value: edge.map(|e| e.value),
+                ..Details::default()
+            };
+            if genome == representative { self.of_itself() } else { values }
+        };
+        let details: Vec<Details> = representatives.iter().enumerate().map(details).collect();
+        self.listed(&representatives, &details)
+    }
+
+    fn representatives(&self, linkage: Linkage) -> Vec<usize> {
+        let distances =
+            || self.edges.iter().flatten().map(|edge| self.measure.distance(edge.value));
+        let limit = || self.limit.unwrap_or_else(|| distances().fold(0.0, f64::max));
+        match linkage {
+            Linkage::Greedy => self.greedy(),
+            Linkage::Single => self.single(),
+            Linkage::Complete => self.hierarchical(kodama::Method::Complete, limit()),
+            Linkage::Average => self.hierarchical(kodama::Method::Average, limit()),
+        }
+    }
+
+    fn of_itself(&self) -> Details {
+        let value = Some(self.measure.of_itself());
+        Details { ani: Some(100.0), value, aligned: [Some(100.0); 2], flags: Flags::default() }
+    }
+
+    fn listed(&self, representatives: &[usize], details: &[Details]) -> Vec<Member> {
+        let mut order: Vec<usize> = (0..self.names.len()).collect();
+        order.sort_by_key(|&genome| &self.names[genome]);
+        let numbers: HashMap<usize, usize> =
+            order.iter().copied().filter(|&g| representatives[g] == g).zip(1..).collect();
+        let member = |genome: usize| {
+            let (Details { ani, value, aligned, flags }, (quality, source)) =
+                (details[genome], self.facts[genome].clone());
+            Member {
+                name: self.names[genome].clone(),
+                cluster: numbers[&representatives[genome]],
+                representative: self.names[representatives[genome]].clone(),
+                ani,
+                value,
+                af: aligned[0],
+                af_representative: aligned[1],
+                flags,
+                quality,
+                source,
+            }
+        };
+        order.into_iter().map(member).collect()
+    }
+}
+
+fn scores(genomes: &[Summary], quality: &str) -> Result<Vec<Option<f64>>> {
+    let (mut columns, mut seen) = (Vec::new(), HashSet::new());
+    let titles = genomes.iter().flat_map(|genome| genome.metadata().map(|field| field.0));
+    columns.extend(titles.filter(|&title| seen.insert(title)).map(str::to_owned));
+    let formula = Formula::parse(quality, &columns)?;
+    let scores: Vec<_> = genomes.iter().map(|genome| formula.of(genome)).collect::<Result<_>>()?;
+    let mut lacking = genomes.iter().zip(&scores).filter(|genome| genome.1.is_none());
+    if scores.iter().all(Option::is_none) {
+        let message =
+            format!("no genome has a value for \"{quality}\"; `kmerdb list` shows the columns");
+        return Err(Error::new(ErrorKind::NotFound, message));
+    } else if let Some((first, _)) = lacking.next() {
+        let (count, first) = (1 + lacking.count(), first.name());
+        tracing::warn!(
+            "{count} genome(s) have no value for \"{quality}\" and rank last, such as {first}"
+        );
+    }
+    Ok(scores)
+}
