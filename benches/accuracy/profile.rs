@@ -52,8 +52,12 @@ pub fn communities(data: &Data) -> Result<()> {
         search.query(&database, &[sketch_reads(&reads)?], |hit| {
             let abundance = hit.comparison.abundance.unwrap_or(0.0) / 100.0;
             explained += abundance;
-            match hit.reference.and_then(|genome| members.get(genome.name())) {
-                None => others += 1,
+            let name = hit.reference.as_ref().map_or("", |genome| genome.name());
+            match members.get(name) {
+                None => {
+                    eprintln!("{name} is listed and absent: {:?}", hit.comparison);
+                    others += 1;
+                }
                 Some(&(depth, own)) => {
                     let error = (abundance * reads.first.len() as f64 / own - 1.0).abs();
                     (found, worst) =

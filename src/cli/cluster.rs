@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Clustering, Linkage, Member, Table, Value};
@@ -166,6 +166,16 @@ fn write_representatives(members: &[Member], mut out: impl Write) -> Result<()> 
     if !members.iter().all(|member| sources.insert(&member.source)) {
         tracing::warn!(
             "some genomes are records of one file, so a path does not tell them apart; give the table itself to --keep"
+        );
+    }
+    if let Some(member) = members.iter().find(|member| {
+        Path::new(&member.source)
+            .parent()
+            .is_some_and(|folder| folder.ancestors().any(Path::is_file))
+    }) {
+        tracing::warn!(
+            "{} lies within a zip, so its path can be given to --keep, but not read",
+            member.source
         );
     }
     let mut representatives = members.iter().filter(|member| member.name == member.representative);

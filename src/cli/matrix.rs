@@ -66,7 +66,7 @@ enum Format {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Order {
     Name,
-    /// As the files were given, or the genomes were added
+    /// As the genomes were added, and then as the files were given
     Input,
     /// With relatives side by side, as in a heat map
     Tree,

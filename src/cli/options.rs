@@ -59,7 +59,7 @@ pub struct SketchOptions {
     /// Where a genome's name comes from
     #[arg(long, value_name = "PART", default_value = "file", value_parser = one_of::<NameFrom>(["file", "folder", "path"]))]
     name_from: NameFrom,
-    /// A CSV or TSV table of facts about the genomes, one row each
+    /// A table or workbook of facts about the genomes, or a download from NCBI Datasets
     #[arg(long, value_name = "TABLE")]
     pub metadata: Option<PathBuf>,
 }

@@ -114,7 +114,7 @@ fn open_file(path: &Path, inputs: Vec<&PathBuf>) -> Result<Output<'static>> {
         if let Some(what) = what {
             return Err(Error::new(
                 ErrorKind::Io,
-                format!("-o would overwrite {what}; choose another path"),
+                format!("the output would overwrite {what}; choose another path"),
             ));
         }
         // The shell may have sent standard output there, perhaps to append.

@@ -127,14 +127,19 @@ impl Comparer {
         Ok(self.judge.compare(if held_is_query { pair } else { pair.swapped() }))
     }
 
-    /// Compares a read set with the part of an assembly whose k-mers are `wanted`, as if that were all of it.
+    /// Compares a read set with the part of an assembly whose k-mers are `wanted`, as if that were all of it. The
+    /// matches of a part can lie in islands by its choice, so the whole must have told whether the `reads_are_spread`.
     pub(crate) fn compare_part(
         &mut self,
         reads: &Genome,
         genome: &Genome,
         wanted: impl Fn(u64) -> bool,
+        reads_are_spread: bool,
     ) -> Comparison {
-        self.judge.compare(self.matcher.pair_with_part(reads, genome, wanted))
+        self.judge.scratch.reads_are_spread = reads_are_spread;
+        let found = self.judge.compare(self.matcher.pair_with_part(reads, genome, wanted));
+        self.judge.scratch.reads_are_spread = false;
+        found
     }
 
     /// What `auto` saw in the last pair of sparse sketches, for refitting its weights.

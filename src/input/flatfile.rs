@@ -88,6 +88,16 @@ fn read_header(lines: &mut Lines<'_>) -> Result<Option<Entry>> {
                 definition.push_str(value.trim());
             }
             "CONTIG" | "CO" | "WGS" => sequence_elsewhere = true,
+            "ORIGIN" | "SQ" if id.is_none() => {
+                return Err(Error::input(
+                    "a sequence has no LOCUS or ID line before it; fetch the file again",
+                ));
+            }
+            _ if id.is_none() && keyword.starts_with('>') => {
+                return Err(Error::input(
+                    "FASTA follows an entry; give each format in a file of its own",
+                ));
+            }
             "ORIGIN" | "SQ" => {
                 let definition = definition.strip_suffix('.').unwrap_or(&definition);
                 return Ok(Some(Entry { header: id.unwrap_or_default() + definition, length }));

@@ -213,15 +213,16 @@ impl<'a> Profile<'a> {
             return false;
         }
         let own: HashSet<u64> = own.into_iter().collect();
-        let found =
-            self.comparer.compare_part(self.reads, &candidate.genome, |word| own.contains(&word));
-        // A few shared genes among its own k-mers look like islands of reads.
-        let is_scattered = found.flags.contains(Flag::OffModel) && !candidate.is_off_model;
+        let found = self.comparer.compare_part(
+            self.reads,
+            &candidate.genome,
+            |word| own.contains(&word),
+            !candidate.is_off_model,
+        );
         candidate.own_containment = containment(&found, self.reads);
         let support = candidate.own_containment / candidate.containment;
         let is_supported = found.ani.is_some()
             && !found.flags.contains(Flag::LowAf)
-            && !is_scattered
             && (support >= LEAST_SUPPORT
                 || (support >= BESIDE_EXACT && self.has_exact_relative(candidate)));
         candidate.comparison = as_whole(found, own_share, self.reads.parameters().k.get() as f64);

@@ -44,6 +44,12 @@ fn an_entry_must_hold_the_bases_that_it_states() {
         let body = format!("{start}  1 {bases}\n");
         lab.write("good", entry("A", 300, &body));
         assert_eq!(&lab.row("list good")["bases"], "300");
+        for (rest, cause) in
+            [(format!(">x\n{bases}\n"), "FASTA follows"), (format!("{body}//\n"), "no LOCUS")]
+        {
+            lab.write("bad", entry("A", 300, &body) + &rest);
+            lab.run("list bad").says(1, &["bad", cause]);
+        }
         for (second, cause) in
             [(&body[..], "states 900 bases and holds 300"), (start, "holds 0"), ("", "no sequence")]
         {

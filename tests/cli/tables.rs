@@ -59,7 +59,7 @@ fn each_kind_of_table_gives_all_three_genomes_their_value() {
         ("v", format!("name\tnote\tv\n{a}\t\"5 inch\tx\n{b}\t\ty\n{c}\t6 inch\"\tz\n").into()),
         ("v", format!("name,note,v\n{a},\"two\nlines, \"\"quoted\"\"\",x\n{b},,y\n{c},,z\n").into()),
         ("v", format!("name\tv\n{a}\tx\nGCF_9.1\tw\t\tw\n{b}\ty\n{c}\tz\nq\t1\nq\t2\n").into()),
-        ("v", format!("\"v\",\"w\"\n\"{a}\",\"x\",1\n\"{b}\",\"y\",2\n\"{c}\",\"z\",3\n").into()),
+        ("v", format!("\"name\",\"v\"\n\"1\",\"{a}\",\"x\"\n\"2\",\"{b}\",\"y\"\n\"3\",\"{c}\",\"z\"\n").into()),
         ("v", format!("-----\n  Bin Id   Marker lineage   v\n-----\n  {a}   k (1)   x\n  {b}   k (2)   y\n  {c}   k   z\n-----\n").into()),
         ("v", workbook(&[&["Our strains"], &["Name", "v"], &[a, "x"], &[b, "y"], &[c, "z"]])),
         ("organism_name", zip(&[("ncbi_dataset/data/assembly_data_report.jsonl", report.as_bytes())])),
@@ -122,6 +122,15 @@ fn paths_match_their_genomes_and_no_namesake() {
             );
         }
     }
+    lab.write("q.csv", "genome,v\nrun/B/bin.1.fa,50\n");
+    assert_eq!(lab.column("list run/B --metadata q.csv", "v"), ["50"]);
+    lab.run("list run/A --metadata q.csv").says(0, &["1 genome(s) have no row"]);
+    lab.write("kept.txt", "run/B/bin.1.fa\n");
+    lab.run("cluster run/A --keep kept.txt").says(1, &["not among"]);
+    lab.write("q.csv", "MAG,v,w\nbin.1,70,9,3\nbin.2,99,2,4\n");
+    lab.run("list run/A --metadata q.csv").says(1, &["more cells"]);
+    lab.write("q.csv", "bin.1,d__B;p__P;c__C\n");
+    assert_eq!(lab.column("list run/A --metadata q.csv", "taxonomy"), ["d__B;p__P;c__C"]);
     lab.write("q.csv", "genome,v\nbin.1,50\n");
     lab.run("list run --name-from path --metadata q.csv").says(0, &["2 genome(s) have no row"]);
     lab.write("q.csv", "run/A/bin.1\t50\nrun/B/bin.1\t99\n");
@@ -156,7 +165,7 @@ fn annotating_with_a_listing_changes_nothing() {
     let everything =
         |db| lab.out(&format!("list {db} --format json")) + &lab.out(&format!("info {db} d"));
     let before = everything("db");
-    for listing in ["list db", "list db --histogram"] {
+    for listing in ["list db --format json", "list db", "list db --histogram"] {
         lab.write("listing.tsv", lab.out(listing));
         lab.run("annotate db listing.tsv").says(0, &["3 annotated"]);
         assert_eq!(everything("db"), before);

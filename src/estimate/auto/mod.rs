@@ -52,6 +52,8 @@ use gaps::Gaps;
 pub(super) struct Scratch {
     pub homology: Homology,
     aligner: Aligner,
+    /// Whether the reads of the next pair are known not to lie in islands.
+    pub reads_are_spread: bool,
     /// What the last pair showed, if its sketches were sparse.
     pub evidence: Option<Evidence>,
 }

@@ -5,19 +5,22 @@ use super::identity::{Reading, Setting};
 use super::track::Track;
 use super::{Survival, bases_per_kmer, counts_in_reads, noise, read_length, rough_depth};
 use crate::estimate::auto::constants::{CALIBRATED_K, CALIBRATED_RATE, MOST_DISTANT};
-use crate::estimate::auto::{Assessment, Homology, is_trace};
+use crate::estimate::auto::{Assessment, Homology, Scratch, is_trace};
 use crate::estimate::comparison::Estimate;
 use crate::estimate::matching::{Pair, Side};
 use crate::estimate::stats::solve::{intact, r_of};
 use crate::estimate::{Flag, chance};
 
 /// `None` if the two show no relationship beyond chance.
-pub(super) fn assess(pair: &Pair<'_>, homology: &mut Homology, z: f64) -> Option<Assessment> {
+pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Option<Assessment> {
     let (reads, k) = (pair.sides[1].summary, pair.k() as f64);
-    let (track, aligned) = covered_track(pair, homology)?;
+    let (track, aligned) = covered_track(pair, &mut scratch.homology)?;
     let noise = noise(pair, &track.counts);
     let setting = Setting { k, read_length: read_length(reads), noise, aligned };
-    let reading = Reading::of(&track, &setting);
+    let mut reading = Reading::of(&track, &setting);
+    if let Some(reading) = reading.as_mut().filter(|_| scratch.reads_are_spread) {
+        reading.within_reads = None;
+    }
     let mut survival = Survival::uncorrected(&track.counts, noise);
     if let Some(Reading { log_share, variance, detected, .. }) = reading {
         survival = Survival { log_share, variance, detected: Some(detected), ..survival };

@@ -33,7 +33,7 @@ pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessme
     let found = match pair.sides[0].summary.is_reads() {
         _ if pair.shared == 0 => None,
         true => sets::assess(pair, z),
-        false => genome::assess(pair, &mut scratch.homology, z),
+        false => genome::assess(pair, scratch, z),
     };
     found.unwrap_or_default()
 }

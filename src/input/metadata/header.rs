@@ -66,6 +66,8 @@ pub(super) struct Header {
     pub untitled: Option<Vec<String>>,
     /// Whether the table is the output of `kmerdb list`.
     pub is_listing: bool,
+    /// Whether it is that in TSV, whose text is escaped.
+    pub is_escaped: bool,
 }
 
 impl Header {
@@ -82,13 +84,14 @@ impl Header {
                 "it has over {MAX_COLUMNS} columns; keep those needed"
             )));
         }
-        // R leaves out the title of its row names.
+        // R leaves out the title of its row numbers. Any other row that is too wide is a fault, since to shift
+        // the titles on a guess would put values under the wrong ones.
         let below: Vec<&Row> = rows[row + 1..].iter().filter(|row| !row.is_comment()).collect();
         if below.len() > 1 && below.iter().all(|row| row.cells.len() == titles.cells.len() + 1) {
             let is_numbered = below.iter().all(|row| row.cell(0).parse::<u64>().is_ok());
-            if titled.is_none() || is_numbered {
+            if is_numbered {
                 titles.cells.insert(0, String::new());
-                key += usize::from(is_numbered);
+                key += 1;
             }
         }
         let mut header = Self {

@@ -71,7 +71,18 @@ impl Keys {
             return Some(sure(row));
         }
         let (own, source) = (name.trim_start_matches("./"), source.map(as_path));
-        let by_name = self.whole_path(own).or_else(|| self.get(Kind::PathEnd, own));
+        // A row with a path is of another file if the genome's own lies in a folder of another name.
+        let is_elsewhere = |row: u32| {
+            let folder_and_file = source
+                .as_deref()
+                .and_then(|source| ends(source).nth(1).or(source.contains('/').then_some(source)));
+            folder_and_file.is_some_and(|end| {
+                self.get(Kind::PathEnd, end) != Some(row) && self.whole_path(end) != Some(row)
+            })
+        };
+        let by_name = self.whole_path(own).or_else(|| {
+            self.get(Kind::PathEnd, own).filter(|&row| own.contains('/') || !is_elsewhere(row))
+        });
         // A file's name alone is not taken for the genome's, which may have been named otherwise for a reason.
         let by_source = || {
             let source = source.as_deref().filter(|source| source.contains('/'))?;

@@ -72,9 +72,9 @@ impl Metadata {
         Table::open(path).and_then(|table| Self::parse(table, path)).in_file(path)
     }
 
-    pub(super) fn parse(table: Table<'_>, path: &Path) -> Result<Self> {
+    pub(super) fn parse(mut table: Table<'_>, path: &Path) -> Result<Self> {
         let mut reader = Reader::default();
-        reader.metadata.path = path.to_owned();
+        (reader.metadata.path, reader.is_json) = (path.to_owned(), table.is_json()?);
         table.for_each(&mut |row| reader.take(row))?;
         reader.start()?;
         if let Some(first) = reader.first_fault {
@@ -150,7 +150,13 @@ impl<'a> Annotations<'a> {
             return Err(fault.error(name, line).in_file(path));
         }
         let cells = self.columns.iter().map(String::as_str).zip(rows.copy(row));
-        Ok(Some(cells.filter(|cell| !header.is_listing || cell.1 != MISSING).collect()))
+        Ok(Some(
+            cells
+                .filter(|cell| {
+                    !header.is_listing || cell.1 != if header.is_escaped { MISSING } else { "" }
+                })
+                .collect(),
+        ))
     }
 }
 
@@ -161,6 +167,7 @@ struct Reader {
     /// The first rows, until the header is known.
     head: Vec<Row>,
     has_header: bool,
+    is_json: bool,
     /// The hash of each row's values.
     hashes: Vec<u64>,
     first_fault: Option<Error>,
@@ -186,6 +193,7 @@ impl Reader {
         }
         let head = std::mem::take(&mut self.head);
         self.metadata.header = Header::find(&head)?;
+        self.metadata.header.is_escaped = self.metadata.header.is_listing && !self.is_json;
         let mut rows = head.into_iter().skip(self.metadata.header.row);
         if let Some(first) = rows.next().filter(|_| self.metadata.header.untitled.is_some()) {
             let titles = Row { cells: self.metadata.header.titles.clone(), ..first };
@@ -231,5 +239,5 @@ impl Reader {
 }
 
 fn cell<'a>(header: &Header, row: &'a Row, column: usize) -> Cow<'a, str> {
-    if header.is_listing { unescaped(row.cell(column)).into() } else { row.cell(column).into() }
+    if header.is_escaped { unescaped(row.cell(column)).into() } else { row.cell(column).into() }
 }

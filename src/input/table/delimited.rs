@@ -21,6 +21,7 @@ const AHEAD_BYTES: usize = 4 << 20;
 const TAB: &str = "\t";
 /// For columns that are lined up, as CheckM prints them.
 const SPACES: &str = "  ";
+const RANKS: [&str; 6] = [";p__", ";c__", ";o__", ";f__", ";g__", ";s__"];
 
 /// The lines of a text, with their numbers, and a view of those to come.
 pub(in crate::input) struct Lines<'a> {
@@ -145,6 +146,11 @@ fn closed(
 
 /// The separator that gives the most lines one width of over 1, and that width.
 fn layout(lines: &[String]) -> (&'static str, usize) {
+    // The semicolons of a lineage part its ranks, not cells.
+    let lines: Vec<String> = lines
+        .iter()
+        .map(|line| RANKS.iter().fold(line.clone(), |line, rank| line.replace(rank, "")))
+        .collect();
     let agreement = |separator: &'static str| {
         let widths = lines.iter().map(|line| split(line, separator).0.len());
         let mut widths: Vec<usize> = widths.filter(|&width| width > 1).collect();

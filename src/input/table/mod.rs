@@ -96,13 +96,16 @@ impl<'a> Table<'a> {
         Ok(Self::Text(Lines::new(text::decoded(stream)?)))
     }
 
-    pub fn for_each(self, each: Each<'_>) -> Result<()> {
-        match self {
-            Self::Workbook(bytes) => workbook::rows(&bytes, each),
-            Self::Text(mut lines) => match lines.first()?.starts_with('{') {
-                true => json::rows(lines, each),
-                false => delimited::rows(lines, each),
-            },
+    pub fn is_json(&mut self) -> Result<bool> {
+        let Self::Text(lines) = self else { return Ok(false) };
+        Ok(lines.first()?.starts_with('{'))
+    }
+
+    pub fn for_each(mut self, each: Each<'_>) -> Result<()> {
+        match (self.is_json()?, self) {
+            (_, Self::Workbook(bytes)) => workbook::rows(&bytes, each),
+            (true, Self::Text(lines)) => json::rows(lines, each),
+            (false, Self::Text(lines)) => delimited::rows(lines, each),
         }
     }
 

@@ -173,7 +173,14 @@ impl Clustering {
             let by_path =
                 || by_source.get(entry).filter(|ranks| ranks.len() == 1).map(|ranks| ranks[0]);
             let found = by_name(entry).or_else(by_path).or_else(|| by_name(&unescaped(entry)));
-            found.or_else(|| by_name(&file_stem(Path::new(entry)))).ok_or_else(|| {
+            // A path may be written from another folder, but a namesake in a folder of another name is another genome.
+            let (path, folder) =
+                (Path::new(entry), |path: &Path| Some(path.parent()?.file_name()?.to_owned()));
+            let is_same = |&rank: &u32| {
+                let folders = folder(path).zip(folder(Path::new(&self.facts[rank as usize].1)));
+                folders.is_none_or(|(listed, own)| listed == own)
+            };
+            found.or_else(|| by_name(&file_stem(path)).filter(is_same)).ok_or_else(|| {
                 let remedy = "give its file too, or take it off the list";
                 Error::new(
                     ErrorKind::NotFound,
