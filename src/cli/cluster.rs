@@ -9,7 +9,7 @@ use kmerdb::report::{Clustering, Linkage, Member, Table, Value};
 use kmerdb::{Measure, Result};
 
 use super::collection::Collection;
-use super::options::{CompareOptions, MeasureOption, SPECIES, SketchOptions};
+use super::options::{CompareOptions, MeasureOption, SPECIES, SketchOptions, warn_of_fraction};
 use super::output::{self, OutputOption, TableOptions};
 use super::{Console, usage};
 
@@ -92,9 +92,7 @@ impl Cluster {
             Some(max_snps) => search.max_snps(max_snps),
             None => search,
         };
-        if self.min_af_both > 0.0 && self.min_af_both < 1.0 {
-            tracing::warn!("--min-af-both is a percentage, so {0} means {0} %", self.min_af_both);
-        }
+        warn_of_fraction("--min-af-both", self.min_af_both);
         let list = self.representatives.clone().map(|path| OutputOption { output: Some(path) });
         if list.as_ref().is_some_and(|list| list.is_same_as(&self.table.to)) {
             return Err(usage(

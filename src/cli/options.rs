@@ -18,6 +18,13 @@ pub const MIN_ANI: f64 = 80.0;
 /// The ANI, in percent, at which bacteria and phages are usually parted into species.
 pub const SPECIES: f64 = 95.0;
 
+/// Warns of a percentage that was probably meant as a share of 1.
+pub fn warn_of_fraction(name: &str, value: f64) {
+    if value > 0.0 && value < 1.0 {
+        tracing::warn!("{name} is a percentage, so {value} means {value} %");
+    }
+}
+
 /// Lets clap list and complete the words of a type that the library parses.
 pub fn one_of<T>(words: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
 where
@@ -152,11 +159,8 @@ impl CompareOptions {
         min_af: f64,
         console: &Console,
     ) -> Result<Search> {
-        for (name, value) in [("--min-ani", min_ani), ("--min-af", min_af)] {
-            if value > 0.0 && value < 1.0 {
-                tracing::warn!("{name} is a percentage, so {value} means {value} %");
-            }
-        }
+        warn_of_fraction("--min-ani", min_ani);
+        warn_of_fraction("--min-af", min_af);
         let search = Search::new(comparer).min_ani(min_ani)?.min_af(min_af)?;
         Ok(search
             .exhaustive(self.exhaustive)

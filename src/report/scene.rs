@@ -47,6 +47,16 @@ impl Shape {
     }
 }
 
+/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+pub(super) fn round_step(least: f64) -> f64 {
+    let power = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|n| n * power)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power)
+}
+
 /// A label that can be drawn, and is not too long.
 pub(super) fn shortened(label: &str) -> String {
     let printable =

@@ -94,16 +94,6 @@ impl<'a> Axis<'a> {
     }
 }
 
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
-pub(super) fn round_step(least: f64) -> f64 {
-    let power = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|n| n * power)
-        .into_iter()
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * power)
-}
-
 /// A tick's number, with as many decimals as its step has.
 pub(super) fn number(value: f64, step: f64) -> String {
     format!("{value:.*}", (-step.log10() - 1e-9).ceil().max(0.0) as usize)

@@ -4,9 +4,11 @@ mod axis;
 
 use std::num::NonZeroU64;
 
-use super::scene::{Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE, shortened};
+use super::scene::{
+    Colour, INK, Point, Scene, Shape, Text, Typeface, WHITE, round_step, shortened,
+};
 use crate::{Error, Hit, Region, Regions, Result};
-use axis::{Axis, number, part, round_step};
+use axis::{Axis, number, part};
 
 /// The top left corner of the plot, the length of its sides, and the track below it.
 const CORNER: Point = (84.0, 104.0);

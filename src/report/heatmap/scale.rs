@@ -1,6 +1,6 @@
 //! The colours of a heat map, and the numbers on its cells and its legend.
 
-use crate::report::scene::Colour;
+use crate::report::scene::{Colour, round_step};
 use crate::{AniMatrix, Measure};
 
 /// The usual line between species, where the scale changes hue.
@@ -37,7 +37,7 @@ impl Scale {
         let lowest = values().reduce(f64::min).unwrap_or(90.0);
         let closest = values().filter(|&value| value < 100.0).fold(0.0, f64::max);
         let low = match measure {
-            _ if lowest >= SPECIES => 100.0 - round_up((100.0 - lowest).max(0.001)),
+            _ if lowest >= SPECIES => 100.0 - round_step((100.0 - lowest).max(0.001)),
             Measure::TotalAni => (lowest.min(90.0) / 10.0).floor() * 10.0,
             _ => ((lowest.min(90.0) / 5.0).floor() * 5.0).max(60.0),
         };
@@ -106,7 +106,7 @@ impl Scale {
                     .map(|power| 100.0 - 0.1f64.powi(power)),
             );
             let top = if self.is_long() { SPECIES } else { self.high };
-            let step = round_up((top - self.low).max(1e-4) / 8.0);
+            let step = round_step((top - self.low).max(1e-4) / 8.0);
             let multiples = (0..=8).map(|n| ((self.low / step).ceil() + f64::from(n)) * step);
             ticks.extend(multiples.filter(|&tick| tick < top));
         }
@@ -161,14 +161,4 @@ impl Scale {
             whole => format!("{}M", whole / 1_000_000),
         }
     }
-}
-
-/// The least number from `value` on that is 1, 2 or 5 times a power of ten.
-fn round_up(value: f64) -> f64 {
-    let power = 10f64.powf(value.log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|digit| digit * power)
-        .into_iter()
-        .find(|&round| round >= value)
-        .unwrap_or(10.0 * power)
 }
