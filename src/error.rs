@@ -6,6 +6,8 @@ use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::wording::Term;
+
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -62,6 +64,8 @@ struct Details {
     line: Option<u64>,
     record: Option<String>,
     failures: usize,
+    /// What is damaged, if the message says that a database is.
+    damage: Option<String>,
     /// It is only ever read, so a panic cannot leave it half changed.
     source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
@@ -77,6 +81,7 @@ impl Error {
             line: None,
             record: None,
             failures: 1,
+            damage: None,
             source: None,
         }))
     }
@@ -111,7 +116,9 @@ impl Error {
     /// `known` are the columns that there are, and `further` ends the sentence.
     pub(crate) fn no_column(title: &str, known: &[String], further: &str) -> Self {
         let remedy = match known.join(", ") {
-            known if known.is_empty() => "add some with `metadata` or `annotate`".to_owned(),
+            known if known.is_empty() => {
+                format!("add some with {} or {}", Term::Metadata, Term::Annotate)
+            }
             known => format!("its columns are {known}"),
         };
         Self::new(
@@ -168,21 +175,20 @@ impl Error {
     }
 
     pub(crate) fn damaged(what: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Damaged, format!("{}{what}{}", DAMAGED.0, DAMAGED.1))
+        let message = format!(
+            "the database is damaged ({what}); restore a backup, or save the rest with {}",
+            Term::Salvage
+        );
+        let mut error = Self::new(ErrorKind::Damaged, message);
+        error.0.damage = Some(what.to_string());
+        error
     }
 
     /// What is damaged, without the advice around it.
     pub(crate) fn damage(&self) -> &str {
-        let message = self.0.message.as_str();
-        message
-            .strip_prefix(DAMAGED.0)
-            .and_then(|rest| rest.strip_suffix(DAMAGED.1))
-            .unwrap_or(message)
+        self.0.damage.as_deref().unwrap_or(&self.0.message)
     }
 }
-
-const DAMAGED: (&str, &str) =
-    ("the database is damaged (", "); restore a backup, or save the rest with `salvage`");
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -61,6 +61,7 @@ mod sort;
 mod store;
 #[cfg(test)]
 mod testing;
+mod wording;
 
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Comparer, Comparison, Estimator, Flag, Flags, stats};
@@ -71,3 +72,4 @@ pub use progress::{Cancel, Progress};
 pub use search::{AniMatrix, Hit, Measure, Region, Regions, Search, Shard};
 pub use sketch::Sketcher;
 pub use store::{AddOptions, Added, Database, Findings, Writer};
+pub use wording::Wording;

@@ -1,9 +1,11 @@
 //! Keeps work within the memory that the process has, so that one file fails with a message and not
 //! the whole command with an abort.
 
+use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, LazyLock, Mutex, PoisonError};
 
+use crate::wording::Term;
 use crate::{Error, Result};
 
 /// What the program, its threads and its buffers take before any work.
@@ -54,11 +56,11 @@ fn of_process() -> Option<u64> {
 }
 
 /// Refuses work that needs more than there is.
-pub(crate) fn check(bytes: u64, remedy: &str) -> Result<()> {
+pub(crate) fn check(bytes: u64, remedy: impl Display) -> Result<()> {
     if bytes > available() { Err(refusal(remedy)) } else { Ok(()) }
 }
 
-fn refusal(remedy: &str) -> Error {
+fn refusal(remedy: impl Display) -> Error {
     let gigabytes = (available() + BASE) as f64 / 1e9;
     Error::limit(format!(
         "it needs more than the {gigabytes:.1} GB of memory that kmerdb may use; {remedy}"
@@ -113,7 +115,7 @@ impl Claim {
             return Ok(());
         }
         self.pool.refused.store(true, Relaxed);
-        Err(refusal("give it more, raise `scaled`, or split the file"))
+        Err(refusal(format_args!("give it more, raise {}, or split the file", Term::Scaled)))
     }
 }
 

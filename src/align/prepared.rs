@@ -8,6 +8,7 @@ use super::tandem;
 use super::territory::Territory;
 use crate::genome::{Sequence, UNKNOWN};
 use crate::sort::sort_on_this_thread;
+use crate::wording::Term;
 use crate::{Error, Result, Summary, memory};
 
 /// Places are numbered in 32 bits.
@@ -51,12 +52,13 @@ impl Prepared {
         if summary.bases() > MOST_LETTERS {
             let name = summary.name();
             return Err(Error::limit(format!(
-                "{name} has over 4 Gbp, which is too long to align; add its chromosomes with `per_record`"
+                "{name} has over 4 Gbp, which is too long to align; add its chromosomes with {}",
+                Term::PerRecord
             )));
         }
         memory::check(
             BYTES_PER_TWO_LETTERS * summary.bases(),
-            "add its chromosomes with `per_record`",
+            format_args!("add its chromosomes with {}", Term::PerRecord),
         )?;
         let mut codes = vec![UNKNOWN; (summary.bases() + 2 * u64::from(PADDING)) as usize];
         let runs = sequence.runs();

@@ -10,8 +10,6 @@ use kmerdb::{Added, Error, Progress};
 use tracing::{Event, Level, Metadata, Subscriber, field};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
-use super::wording::for_command_line;
-
 /// Work that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
@@ -36,7 +34,7 @@ impl Console {
         let _ =
             tracing::subscriber::set_global_default(tracing_subscriber::registry().with(messages));
         kmerdb::Database::silence_caught_panics_with(|error| {
-            let _ = writeln!(std::io::stderr(), "error: {}", for_command_line(&error.to_string()));
+            let _ = writeln!(std::io::stderr(), "error: {error}");
             std::process::exit(1)
         });
         Self { bar, show: Once::new(), quiet, failures: Mutex::default() }
@@ -107,7 +105,7 @@ impl<S: Subscriber> Layer<S> for Messages {
             let _ = write!(line, "{value:?}");
         });
         // A name may hold control characters, which must not reach the terminal.
-        let line = for_command_line(&line).replace(char::is_control, " ") + "\n";
+        let line = line.replace(char::is_control, " ") + "\n";
         // There is nowhere to report that standard error is closed.
         let _ = self.bar.suspend(|| std::io::stderr().write_all(line.as_bytes()));
     }

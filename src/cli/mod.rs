@@ -21,13 +21,12 @@ mod stats;
 mod tree;
 mod upkeep;
 mod whole;
-mod wording;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 
 use clap::{Parser, Subcommand};
-use kmerdb::{Error, ErrorKind, Result};
+use kmerdb::{Error, ErrorKind, Result, Wording};
 
 use console::Console;
 
@@ -93,6 +92,7 @@ fn threads(text: &str) -> std::result::Result<NonZeroUsize, &'static str> {
 
 /// Gives the exit status. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    Wording::Command.choose();
     let cli = Cli::parse_from(arguments);
     let console = Console::install(cli.quiet);
     let result = run(cli, &console);

@@ -17,6 +17,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
 use crate::input::{Format, Source};
 use crate::memory::{self, Pool};
+use crate::wording::Term;
 use crate::{Error, Genome, Inputs, Progress, Result, Sketcher};
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use reader::LISTED_FAILURES;
@@ -205,7 +206,8 @@ impl Ingest {
         });
         if format == Some(Format::Fastq) && !source.is_reads && genomes.clone().next().is_some() {
             tracing::warn!(
-                "{path}: FASTQ is being read as an assembly; if these are sequencing reads, use `reads`"
+                "{path}: FASTQ is being read as an assembly; if these are sequencing reads, use {}",
+                Term::Reads
             );
         }
         // Reads that are this long, and hardly overlap, are more likely to be contigs.
@@ -215,13 +217,15 @@ impl Ingest {
         };
         if source.is_reads && format != Some(Format::Fastq) && genomes.clone().any(is_assembled) {
             tracing::warn!(
-                "{path}: it looks like an assembly, but is being read as reads; to compare both kinds, store the assemblies with `add` and give that database too"
+                "{path}: it looks like an assembly, but is being read as reads; to compare both kinds, store the assemblies with {} and give that database too",
+                Term::Add
             );
         }
         if let Some(safer) = genomes.find_map(Genome::safer_k).filter(|_| !source.is_reads) {
             let k = self.sketcher.parameters().k;
             tracing::warn!(
-                "{path}: k = {k} is too small for this genome, so k-mers match by chance; use `k` {safer} or more"
+                "{path}: k = {k} is too small for this genome, so k-mers match by chance; use {} {safer} or more",
+                Term::K
             );
         }
     }

@@ -3,6 +3,7 @@
 use super::Stream;
 use super::decompress::decompressed;
 use super::text::{self, BYTE_ORDER_MARK, HEAD, Lines};
+use crate::wording::Term;
 use crate::{Error, Result};
 
 /// The first bytes of a redb file.
@@ -91,7 +92,10 @@ fn unknown(head: &[u8]) -> Error {
             "it is a Git LFS pointer, not the file itself; run `git lfs pull`"
         }
         _ if head.starts_with(DATABASE_MAGIC) => {
-            "it is a database, not a sequence file; join databases with `merge`"
+            return Error::input(format!(
+                "it is a database, not a sequence file; join databases with {}",
+                Term::Merge
+            ));
         }
         _ if head.get(257..262) == Some(b"ustar") => "it is a tar archive; unpack it first",
         _ if first_line.iter().all(|byte| b"ACGTUNacgtun".contains(byte)) => {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::source::Part;
 use super::{Sink, names, record_id};
+use crate::wording::Term;
 use crate::{Error, Result};
 
 const SEPARATORS: [char; 3] = ['_', '.', '-'];
@@ -124,7 +125,9 @@ pub(super) fn join(files: Vec<(String, Vec<Part>)>) -> Vec<(String, Vec<Part>)> 
             } else if as_paired(stem) == *stem {
                 let [a, b] = [j, i].map(|file| paths[file].display());
                 tracing::warn!(
-                    "{a} and {b} are named like mates, but their reads do not pair, so they are two samples; to make them one, use `samples` or `as_one`"
+                    "{a} and {b} are named like mates, but their reads do not pair, so they are two samples; to make them one, use {} or {}",
+                    Term::Samples,
+                    Term::AsOne
                 );
             }
         }
@@ -191,8 +194,9 @@ pub(super) fn report(samples: &[(String, Vec<Part>)]) {
     }
     if let Some(lanes) = lanes.values().find(|lanes| lanes.len() > 1) {
         tracing::warn!(
-            "{} look like lanes of one sample, and are kept apart; to join lanes, give them one name in a sheet for `samples`",
-            lanes.join(" and ")
+            "{} look like lanes of one sample, and are kept apart; to join lanes, give them one name in a sheet for {}",
+            lanes.join(" and "),
+            Term::Samples
         );
     }
 }

@@ -19,6 +19,7 @@ use crate::estimate::is_natural_target;
 use crate::genome::samples::Samples;
 use crate::memory::Gate;
 use crate::store::Id;
+use crate::wording::Term;
 use crate::{Comparer, Database, Flag, Genome, Result};
 
 /// The samples in one tile, which take about 35 MB: fifty bacteria.
@@ -232,9 +233,10 @@ impl<'a> Comparers<'a> {
                 && !self.has_warned.swap(true, Relaxed)
             {
                 tracing::warn!(
-                    "long tandem arrays could not be aligned, as between {} and {}, and are left out; without `align`, their ANI is estimated",
+                    "long tandem arrays could not be aligned, as between {} and {}, and are left out; without {}, their ANI is estimated",
                     row.summary().name(),
-                    other.summary().name()
+                    other.summary().name(),
+                    Term::Align
                 );
             }
             if self.search.keeps_confirmed(&sketched, &comparison) {

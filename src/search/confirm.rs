@@ -13,6 +13,7 @@ use crate::align::{self, Alignment, Prepared};
 use crate::kernel::Kernel;
 use crate::memory::{self, Gate};
 use crate::store::Id;
+use crate::wording::Term;
 use crate::{
     Comparer, Comparison, Database, Error, ErrorKind, Flag, Flags, Genome, Result, Summary,
 };
@@ -188,10 +189,14 @@ fn prepare(genome: &Genome) -> Result<Prepared> {
 pub(super) fn no_sequence(genome: &Summary) -> Error {
     let name = genome.name();
     let message = if genome.is_reads() {
-        format!("{name} is a read set, which cannot be aligned; assemble it, or leave out `align`")
+        format!(
+            "{name} is a read set, which cannot be aligned; assemble it, or leave out {}",
+            Term::Align
+        )
     } else {
         format!(
-            "the sequence of {name} is not stored, so it cannot be aligned; read its file again with `keep_sequence`"
+            "the sequence of {name} is not stored, so it cannot be aligned; read its file again with {}",
+            Term::KeepSequence
         )
     };
     Error::new(ErrorKind::NotFound, message)

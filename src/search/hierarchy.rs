@@ -10,6 +10,7 @@ use super::order::ranked_ids;
 use super::pairs::{Engine, in_parts};
 use super::screen::Candidate;
 use super::{Groups, Hit, Linkage, Search};
+use crate::wording::Term;
 use crate::{Database, Result, memory};
 
 /// The memory for each pair of a group: its edge, with room to grow, and its place in the table of
@@ -41,7 +42,10 @@ pub(super) fn edges(
         .chunk_by(|a, b| a.0 == b.0)
         .map(|group| (group.len() as u64).pow(2) / 2)
         .sum::<u64>();
-    memory::check(PAIR_BYTES * pairs, "use greedy linkage, or a higher `min_ani`")?;
+    memory::check(
+        PAIR_BYTES * pairs,
+        format_args!("use greedy linkage, or a higher {}", Term::MinAni),
+    )?;
 
     // A mean needs the pairs beyond the limit too.
     let all = Search { min_ani: 0.0, max_snps: None, align: search.aligns(), ..search.clone() };

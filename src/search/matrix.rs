@@ -6,6 +6,7 @@ use super::pairs::Engine;
 use super::screen::Pairs;
 use super::square::AniMatrix;
 use super::{Hit, Measure, Search, Shard};
+use crate::wording::Term;
 use crate::{Comparison, Database, Error, Flag, Result, memory};
 
 /// Up to this many genomes, rows come from a matrix in memory (of 128 MB), which halves the work.
@@ -49,13 +50,14 @@ impl Search {
     pub fn matrix(&self, database: &Database) -> Result<AniMatrix> {
         if database.len() > MAX_GENOMES {
             let message = format!(
-                "a tree or heat map is limited to {MAX_GENOMES} genomes; dereplicate with `cluster` first"
+                "a tree or heat map is limited to {MAX_GENOMES} genomes; dereplicate with {} first",
+                Term::Cluster
             );
             return Err(Error::limit(message));
         }
         memory::check(
             PAIR_BYTES * (database.len() as u64).pow(2) / 2,
-            "dereplicate with `cluster` first",
+            format_args!("dereplicate with {} first", Term::Cluster),
         )?;
         let order = Order::new(database)?;
         let mut matrix = AniMatrix::empty(order.names.clone(), self.measure);
@@ -183,7 +185,8 @@ impl LowAf {
             let value = if self.measure == Measure::Snps { "SNP count" } else { "ANI" };
             let low = Comparison::LOW_AF;
             tracing::warn!(
-                "the {value} of {pairs} pair(s) rests on under {low} % of each genome; `min_af` {low} leaves those out"
+                "the {value} of {pairs} pair(s) rests on under {low} % of each genome; {} {low} leaves those out",
+                Term::MinAf
             );
         }
     }

@@ -35,6 +35,7 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::sync::Arc;
 
 use crate::store::Id;
+use crate::wording::Term;
 use crate::{Comparer, Comparison, Database, Error, Genome, Progress, Result, Summary};
 
 /// The genomes that are searched with, by number. Each is called a row, as in a matrix.
@@ -99,7 +100,7 @@ impl Default for Search {
     }
 }
 
-fn percent(value: f64, setting: &str) -> Result<f64> {
+fn percent(value: f64, setting: Term) -> Result<f64> {
     if !(0.0..=100.0).contains(&value) {
         return Err(Error::parameter(format!("{setting} is a percentage, from 0 to 100")));
     }
@@ -137,18 +138,18 @@ impl Search {
 
     /// Keeps pairs of at least this ANI, in percent. 0 keeps every pair, even one with no estimate.
     pub fn min_ani(self, min_ani: f64) -> Result<Self> {
-        Ok(Self { min_ani: percent(min_ani, "`min_ani`")?, ..self })
+        Ok(Self { min_ani: percent(min_ani, Term::MinAni)?, ..self })
     }
 
     /// Keeps pairs whose larger aligned fraction is at least this, in percent.
     pub fn min_af(self, min_af: f64) -> Result<Self> {
-        Ok(Self { min_af: percent(min_af, "`min_af`")?, ..self })
+        Ok(Self { min_af: percent(min_af, Term::MinAf)?, ..self })
     }
 
     /// Keeps pairs whose smaller aligned fraction is at least this, in percent. A read set has none
     /// to test.
     pub fn min_af_both(self, min_af_both: f64) -> Result<Self> {
-        Ok(Self { min_af_both: percent(min_af_both, "`min_af_both`")?, ..self })
+        Ok(Self { min_af_both: percent(min_af_both, Term::MinAfBoth)?, ..self })
     }
 
     /// Keeps only the best hits of each query.

@@ -14,6 +14,7 @@ use crate::estimate::reads::count_cap;
 use crate::estimate::stats::solve::{intact, q_of, r_of};
 use crate::genome::samples::{SampleTable, Samples};
 use crate::kernel::ABSENT;
+use crate::wording::Term;
 use crate::{Comparer, Comparison, Database, Error, ErrorKind, Flag, Genome, Result, Scaled};
 
 /// Percent. A rare member matches the k-mers of an abundant relative, and may so seem this distant
@@ -38,7 +39,8 @@ const ABOVE_ERRORS: f64 = 3.0;
 pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> Result<Vec<Hit>> {
     let name = reads.summary().name();
     if !reads.summary().is_reads() {
-        let message = format!("{name} is an assembly, and only reads have a profile; use `reads`");
+        let message =
+            format!("{name} is an assembly, and only reads have a profile; use {}", Term::Reads);
         return Err(Error::new(ErrorKind::Parameter, message));
     }
     let mut profile = Profile::new(search, reads);

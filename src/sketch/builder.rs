@@ -7,6 +7,7 @@ use crate::genome::sample::Sample;
 use crate::genome::sequence::Keeper;
 use crate::genome::{Header, bits};
 use crate::memory::{self, Claim, Pool};
+use crate::wording::Term;
 use crate::{Error, Genome, Parameters, Result};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -119,15 +120,15 @@ impl Builder {
         let samples = self.unfinished.len() as u64;
         let too_many =
             if samples > MOTIF_SAMPLES && samples - MOTIF_SAMPLES > MOTIF_EXCESS * expected() {
-                "millions of copies of one short motif, such as poly-G; mask them with N"
+                "millions of copies of one short motif, such as poly-G; mask them with N".to_owned()
             } else if self.unfinished.len() > MAX_SAMPLES {
-                "over 4,000 million sampled k-mers; raise `scaled`"
+                format!("over 4,000 million sampled k-mers; raise {}", Term::Scaled)
             } else if self.sketcher.reads {
                 return Ok(());
             } else if layout.letters > MAX_LETTERS {
-                "over 500 Gbp of sequence; if these are reads, use `reads`"
+                format!("over 500 Gbp of sequence; if these are reads, use {}", Term::Reads)
             } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS {
-                "over 50 million records or gaps; if these are reads, use `reads`"
+                format!("over 50 million records or gaps; if these are reads, use {}", Term::Reads)
             } else {
                 return Ok(());
             };

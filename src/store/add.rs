@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use super::intake::{ADD_REMEDY, Added, BATCH_HASHES, Intake, weight};
+use super::intake::{Added, BATCH_HASHES, Intake, weight};
+use super::remedy::Remedy;
 use crate::ingest::{Ingest, IsKnown, Outcome};
 use crate::input::check_name;
+use crate::wording::Term;
 use crate::{Error, Genome, Inputs, Metadata, Parameters, Progress, Result, Sketcher, Writer};
 
 /// How [`Writer::add`] sketches and stores.
@@ -65,7 +67,7 @@ impl Writer {
         let intake = Intake {
             replace: options.replace,
             metadata: options.metadata.as_ref().map(|table| table.for_genomes(ingest.genomes())),
-            remedy: ADD_REMEDY,
+            remedy: Remedy::NameByPath,
             ..Intake::default()
         };
         let added = self.ingest(ingest, &is_known, intake)?;
@@ -84,8 +86,7 @@ impl Writer {
     /// database [keeps sequence](Self::keep_sequence).
     pub fn insert(&mut self, genomes: &[Genome], replace: bool) -> Result<Added> {
         let (parameters, path) = (*self.parameters(), self.path.clone());
-        let mut intake =
-            Intake { replace, remedy: "replace it, or choose another name", ..Intake::default() };
+        let mut intake = Intake { replace, remedy: Remedy::OtherName, ..Intake::default() };
         self.commit(|change| {
             genomes.iter().try_for_each(|genome| {
                 check_name(genome.summary().name())?;
@@ -110,8 +111,8 @@ impl Writer {
             replace: options.replace,
             metadata: options.metadata.as_ref().map(|table| table.for_genomes(names)),
             remedy: match options.replace {
-                true => "sketch each genome under a name of its own",
-                false => "use `replace`, or sketch it under another name",
+                true => Remedy::OwnNames,
+                false => Remedy::SketchAgain,
             },
             ..Intake::default()
         };
@@ -142,8 +143,11 @@ impl Writer {
         let (count, what) = (
             genomes.iter().filter(differs).count(),
             match keeps {
-                true => "have no sequence; sketch them with `keep_sequence`",
-                false => "have a sequence that is not stored; add them with `keep_sequence`",
+                true => format!("have no sequence; sketch them with {}", Term::KeepSequence),
+                false => format!(
+                    "have a sequence that is not stored; add them with {}",
+                    Term::KeepSequence
+                ),
             },
         );
         if count > 0 {

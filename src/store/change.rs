@@ -10,6 +10,7 @@ use super::tables::{
     BLOCKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
 };
 use super::{Class, Id};
+use crate::wording::Term;
 use crate::{Error, Genome, Result, Summary};
 
 pub(super) struct Change<'t> {
@@ -45,8 +46,10 @@ impl<'t> Change<'t> {
     /// The name must be free.
     pub fn insert(&mut self, genome: &Genome) -> Result<()> {
         if self.manifest.roster.len() >= IDS {
-            let remedy =
-                "run `compact` to free those of removed genomes, or start a second database";
+            let remedy = format!(
+                "run {} to free those of removed genomes, or start a second database",
+                Term::Compact
+            );
             return Err(Error::limit(format!("all {IDS} genome numbers are used; {remedy}")));
         }
         let id = self.manifest.roster.len() as Id;

@@ -17,6 +17,7 @@ use super::tables::{
 use super::{Class, Id, IdSet, file, guard};
 use crate::genome::Sequence;
 use crate::genome::piece::HeldPiece;
+use crate::wording::Term;
 use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
 
 /// A collection of genomes as it was when it was opened. Any number may be open beside one
@@ -286,7 +287,7 @@ impl fmt::Debug for Database {
 pub(super) fn not_found(name: &str) -> Error {
     Error::new(
         ErrorKind::NotFound,
-        format!("no genome is named \"{name}\"; `summaries` shows the names"),
+        format!("no genome is named \"{name}\"; {} shows the names", Term::Summaries),
     )
 }
 

@@ -3,10 +3,12 @@
 use super::backends::Unsynced;
 use super::file;
 use super::guard::guarded;
-use super::intake::{APART, Intake};
+use super::intake::Intake;
+use super::remedy::Remedy;
 use super::rewrite::Copied;
 use super::tables::Stored;
 use crate::ingest::Ingest;
+use crate::wording::Term;
 use crate::{AddOptions, Database, Error, ErrorKind, Inputs, Parameters, Result, Writer, memory};
 use redb::backends::InMemoryBackend;
 
@@ -47,7 +49,10 @@ impl Database {
         for database in databases {
             database.check_comparable(&databases[0])?;
             if options.keep_sequence && database.sequences().unwrap_or(0) < database.len() {
-                let message = "not all its genomes have their sequence stored; add their files again with `keep_sequence`";
+                let message = format!(
+                    "not all its genomes have their sequence stored; add their files again with {}",
+                    Term::KeepSequence
+                );
                 return Err(Error::new(ErrorKind::NotFound, message).in_file(database.path()));
             }
             database
@@ -75,12 +80,12 @@ impl Database {
             .map(|genome| (genome.name().into(), genome.whole_source().map(Into::into)));
         let metadata =
             options.metadata.as_ref().map(|table| table.for_files_beside(ingest.genomes(), known));
-        let mut intake = Intake { metadata, remedy: "rename one of them", ..Intake::default() };
+        let mut intake = Intake { metadata, remedy: Remedy::Rename, ..Intake::default() };
         let with_sequence = options.keep_sequence;
         let copied = |database| Ok((database, Copied::all(database, with_sequence)?));
         let parts: Vec<_> = databases.iter().map(copied).collect::<Result<_>>()?;
         writer.copy(&parts, &mut intake, &options.progress.unreported())?;
-        intake.remedy = APART;
+        intake.remedy = Remedy::NameApart;
         let added = writer.ingest(ingest, &|_, _| false, intake)?;
         Ok((writer.into_database()?, added.failures))
     }

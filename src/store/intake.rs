@@ -2,6 +2,7 @@
 
 use super::Id;
 use super::change::Change;
+use super::remedy::Remedy;
 use crate::genome::Field;
 use crate::ingest::{Fingerprint, LISTED_FAILURES};
 use crate::input::{Annotations, unescaped};
@@ -42,7 +43,7 @@ pub(super) struct Intake<'a> {
     pub replace: bool,
     pub metadata: Option<Annotations<'a>>,
     /// What to tell a user whose name is taken.
-    pub remedy: &'static str,
+    pub remedy: Remedy,
     pub tally: Added,
     /// The names that this command has stored, which it never replaces.
     pub seen: HashSet<String>,
@@ -70,21 +71,24 @@ impl<'a> Intake<'a> {
             }
             Some((_, old)) => {
                 let source = old.source();
-                let remedy =
-                    match new.header().per_record {
-                        true if source == new.source()
-                            && old.header().stamp == new.header().stamp =>
-                        {
-                            if old.header().per_record { OWN_ID } else { WHOLE_FILE }
+                let remedy = match new.header().per_record {
+                    true if source == new.source() && old.header().stamp == new.header().stamp => {
+                        if old.header().per_record {
+                            Remedy::OwnIds
+                        } else {
+                            Remedy::RemoveWholeFile
                         }
-                        true if self.remedy == ADD_REMEDY && !self.replace => {
-                            "use `replace`, or change the record's ID"
-                        }
-                        true if [ADD_REMEDY, APART].contains(&self.remedy) => OWN_ID,
-                        false if self.replace && self.remedy == ADD_REMEDY => APART,
-                        false if self.remedy == ADD_REMEDY && name.contains('/') => LONGER_PATH,
-                        _ => self.remedy,
-                    };
+                    }
+                    true if self.remedy == Remedy::NameByPath && !self.replace => Remedy::OtherId,
+                    true if [Remedy::NameByPath, Remedy::NameApart].contains(&self.remedy) => {
+                        Remedy::OwnIds
+                    }
+                    false if self.replace && self.remedy == Remedy::NameByPath => Remedy::NameApart,
+                    false if self.remedy == Remedy::NameByPath && name.contains('/') => {
+                        Remedy::LongerPath
+                    }
+                    _ => self.remedy,
+                };
                 let from = if source.is_empty() { "" } else { ", from " };
                 let message = format!(
                     "the name \"{name}\" is taken by a different sequence{from}{source}; {remedy}"
@@ -163,18 +167,6 @@ impl<'a> Intake<'a> {
         failures.push(Error::unlisted(ErrorKind::NameTaken, unlisted).in_file(origin));
     }
 }
-
-const OWN_ID: &str = "give each record its own ID, as `seqkit rename` does";
-
-const WHOLE_FILE: &str =
-    "the whole file is stored under that name, so rename or remove that genome first";
-
-const LONGER_PATH: &str = "for another genome, give its path from a folder further up, and for a new version of that one, use `replace`";
-
-pub(super) const APART: &str = "name the genomes apart with `name_from` or `samples`";
-
-pub(super) const ADD_REMEDY: &str =
-    "for another genome, use `name_from` path, and for a new version of that one, use `replace`";
 
 /// A genome's row of a table, if it has one.
 pub(super) fn row_of<'a>(

@@ -18,6 +18,7 @@ mod intake;
 mod manifest;
 mod open;
 mod partial;
+mod remedy;
 mod rewrite;
 mod tables;
 #[cfg(test)]

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::guard::guarded;
 use super::intake::{BATCH_HASHES, Intake, weight};
 use super::partial::Partial;
+use super::remedy::Remedy;
 use super::{Added, Id, open};
 use crate::error::InFile;
 use crate::{Database, Error, ErrorKind, Genome, Parameters, Progress, Result, Writer};
@@ -97,8 +98,7 @@ pub(super) fn rewrite(
                 false => writer.begin_keeping_sequence(),
             }
         }
-        let mut intake =
-            Intake { remedy: "rename one of them and merge again", ..Intake::default() };
+        let mut intake = Intake { remedy: Remedy::RenameAndMerge, ..Intake::default() };
         writer.copy(parts, &mut intake, progress)?;
         writer.tidy_index(progress)?;
         progress.check()?;

@@ -84,30 +84,32 @@ fn every_command_has_examples_and_is_in_the_reference_and_the_man_page() {
     }
 }
 
-/// The library must suit a caller with no command line, and the command must turn each setting that
-/// a message names into one of its own words.
+/// The library must suit a caller with no command line, so a message names a setting only as a
+/// `Term`, which has the command's word for it too.
 #[test]
 fn only_the_command_speaks_of_options() {
-    let wording = page("src/cli/wording.rs");
     let mut named = 0;
     for file in walkdir::WalkDir::new(repository("src")).into_iter().flatten() {
         let path = file.path();
-        if path.starts_with(repository("src/cli")) || !path.is_file() {
+        let speaks_for_the_command =
+            path.starts_with(repository("src/cli")) || path == repository("src/wording.rs");
+        if speaks_for_the_command || !path.is_file() {
             continue;
         }
         let text = std::fs::read_to_string(path).unwrap();
         for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
             assert!(!line.contains(" --") && !line.contains("`kmerdb "), "{line}");
-            for setting in line
-                .split('`')
-                .skip(1)
-                .step_by(2)
-                .filter(|words| words.starts_with(char::is_alphabetic) && !words.contains(' '))
-            {
-                assert!(wording.contains(&format!("\"{setting}\"")), "{line}");
-                named += 1;
-            }
+            let is_setting =
+                |words: &str| words.starts_with(char::is_alphabetic) && !words.contains(' ');
+            assert!(!line.split('`').skip(1).step_by(2).any(is_setting), "{line}");
+            named += line.matches("Term::").count();
         }
     }
     assert!(named > 30);
+}
+
+#[test]
+fn a_name_that_looks_like_a_setting_is_printed_as_it_is() {
+    let ran = Lab::with_fixtures().run("query genomes --name `min_ani`");
+    ran.says(1, &["no genome is named \"`min_ani`\"; `kmerdb list` shows the names"]);
 }

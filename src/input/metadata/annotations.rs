@@ -11,6 +11,7 @@ use super::keys::{self, Match};
 use super::{Metadata, find};
 use crate::input::table::unguarded;
 use crate::input::{Namesake, file_stem, namesakes};
+use crate::wording::Term;
 use crate::{Result, Summary};
 
 /// What `kmerdb list` prints for no value. It changes nothing when it is read back.
@@ -240,7 +241,9 @@ impl<'a> Annotations<'a> {
             Some(found) if self.claims.grants(name, found) => None,
             _ if contest.is_some_and(is_settled) => None,
             _ if contest.is_some_and(|contest| contest.is_name) => Some(format!(
-                "{name} does not get the row of {key}, which sets the values of the genome {key}; if that is wrong, `add` each folder again with its own `metadata`, or {BY_PATH}",
+                "{name} does not get the row of {key}, which sets the values of the genome {key}; if that is wrong, {} each folder again with its own {}, or {BY_PATH}",
+                Term::Add,
+                Term::Metadata,
                 key = contest?.key
             )),
             _ if file != name && keys.whole_path(&file).is_some_and(is_namesakes) => Some(format!(

@@ -7,6 +7,7 @@ use std::sync::Once;
 use super::Clustering;
 use crate::error::InFile;
 use crate::input::{Namesake, file_stem, read_names, shared_folders, unescaped};
+use crate::wording::Term;
 use crate::{Error, ErrorKind, Result};
 
 impl Clustering {
@@ -97,7 +98,8 @@ impl Clustering {
             }),
             Namesake::Other => {
                 return refused(&format!(
-                    "is not among the genomes, and {source} differs from it; give its file too, with `name_from` path"
+                    "is not among the genomes, and {source} differs from it; give its file too, with {} path",
+                    Term::NameFrom
                 ));
             }
         }

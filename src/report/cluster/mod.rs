@@ -10,6 +10,7 @@ use std::collections::{HashMap, HashSet};
 use crate::ingest::Fingerprint;
 use crate::input::whole_genome;
 use crate::search::Linkage;
+use crate::wording::Term;
 use crate::{Comparison, Error, ErrorKind, Flags, Hit, Measure, Result, Summary};
 use quality::Formula;
 
@@ -264,8 +265,10 @@ fn scores(genomes: &[Summary], quality: &str) -> Result<Vec<Option<f64>>> {
     formula.warn_of_fractions(genomes);
     let mut lacking = genomes.iter().zip(&scores).filter(|genome| genome.1.is_none());
     if scores.iter().all(Option::is_none) {
-        let message =
-            format!("no genome has a value for \"{quality}\"; `summaries` shows the columns");
+        let message = format!(
+            "no genome has a value for \"{quality}\"; {} shows the columns",
+            Term::Summaries
+        );
         return Err(Error::new(ErrorKind::NotFound, message));
     } else if let Some((first, _)) = lacking.next() {
         let (count, first) = (1 + lacking.count(), first.name());

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::{Clustering, Details, Member};
 use crate::search::{Linkage, Search};
+use crate::wording::Term;
 use crate::{Comparison, Database, Flag, Result};
 
 /// Percent. A member with a lower aligned fraction, either way round, may be tied to its
@@ -110,7 +111,9 @@ impl Clustering {
                 false => "it may be contaminated, or they may be small parts of it",
             };
             tracing::warn!(
-                "the cluster of {name} holds {a} and {b}, which share little or are different species: {cause}; rank by a `quality` that counts contamination, or raise `min_af_both`"
+                "the cluster of {name} holds {a} and {b}, which share little or are different species: {cause}; rank by a {} that counts contamination, or raise {}",
+                Term::Quality,
+                Term::MinAfBoth
             );
         }
         if let more @ 1.. = bridges.len().saturating_sub(WARNINGS) {

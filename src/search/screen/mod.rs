@@ -20,6 +20,7 @@ use rayon::prelude::*;
 
 use super::{RowGenome, Search};
 use crate::store::{Holders, Id, IdSet, Probes};
+use crate::wording::Term;
 use crate::{Database, Error, Result};
 use ledger::Ledger;
 use row::{Row, STRIP};
@@ -151,7 +152,8 @@ impl<'a> Screen<'a> {
                 }
                 None if *size > STRIP => *size = (asked / 4).max(STRIP),
                 None => {
-                    let message = "its index is in too many parts to search; run `compact`";
+                    let message =
+                        format!("its index is in too many parts to search; run {}", Term::Compact);
                     return Err(Error::limit(message).in_file(self.database.path()));
                 }
             }
