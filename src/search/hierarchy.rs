@@ -5,9 +5,9 @@
 
 use std::collections::HashMap;
 
+use super::candidates::{Engine, in_parts};
 use super::compare::Direction;
 use super::order::ranked_ids;
-use super::pairs::{Engine, in_parts};
 use super::screen::Candidate;
 use super::{Groups, Hit, Linkage, Search};
 use crate::wording::Term;

@@ -9,10 +9,10 @@
 
 use std::collections::HashMap;
 
+use super::candidates::{Engine, Group, in_parts};
 use super::compare::Direction;
 use super::groups::Groups;
 use super::order::ranked_ids;
-use super::pairs::{Engine, Group, in_parts};
 use super::screen::{Candidate, Pairs};
 use super::{Hit, Search, Shard};
 use crate::progress::Stage;

@@ -1,8 +1,8 @@
 //! All against all: as a stream of edges, as a stream of rows, or as a matrix in memory.
 
+use super::candidates::Engine;
 use super::compare::Direction;
 use super::order::{Order, ranked_ids};
-use super::pairs::Engine;
 use super::screen::Pairs;
 use super::square::AniMatrix;
 use super::{Hit, Measure, Search, Shard};

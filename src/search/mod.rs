@@ -1,42 +1,38 @@
 //! Picks the pairs worth comparing, compares them on all threads, and ranks them.
 //!
-//! The [`screen`] picks pairs from the index, [`compare`] compares them, and [`pairs`] joins the
-//! two in bounded groups. [`confirm`] aligns a pair if that is asked for. [`query`], [`matrix`] and
+//! The [`screen`] picks pairs from the index, [`compare`] compares them, and [`candidates`] joins the
+//! two in bounded groups. [`compare::confirm`] aligns a pair if that is asked for. [`query`], [`matrix`] and
 //! [`cluster`] are built of those. Nothing here knows of output formats.
 
+mod builder;
+mod candidates;
 mod cluster;
 mod compare;
-mod confirm;
 mod groups;
 mod hierarchy;
 mod linker;
 mod matrix;
 mod measure;
 mod order;
-mod pairs;
 mod profile;
 mod query;
-mod regions;
 mod screen;
 mod shard;
 mod square;
 #[cfg(test)]
 mod tests;
-mod top;
 
+pub use builder::Search;
+pub use compare::regions::{Region, Regions};
 pub(crate) use groups::Groups;
 pub use linker::Linkage;
 pub use measure::Measure;
-pub use regions::{Region, Regions};
 pub use shard::Shard;
 pub use square::AniMatrix;
 
-use std::num::{NonZeroU64, NonZeroUsize};
 use std::sync::Arc;
 
-use crate::store::Id;
-use crate::wording::Term;
-use crate::{Comparer, Comparison, Database, Error, Genome, Progress, Result, Summary};
+use crate::{Comparison, Genome, Result, Summary};
 
 /// The genomes that are searched with, by number. Each is called a row, as in a matrix.
 type RowGenome<'a> = &'a (dyn Fn(usize) -> Result<Genome> + Sync);
@@ -58,233 +54,5 @@ impl Hit {
     /// Where the two match, if the search [asked for that](Search::regions).
     pub fn regions(&self) -> Option<&Regions> {
         self.regions.as_deref()
-    }
-}
-
-/// The settings of a query or a matrix. Results are the same at any thread count; the threads are
-/// those of the current rayon pool.
-///
-/// ```
-/// use kmerdb::{Database, Inputs, Search};
-///
-/// let inputs = Inputs::new(["fixtures/genomes"]);
-/// let (database, _) = Database::sketch(&inputs, &Default::default(), &Default::default())?;
-/// let mut names = Vec::new();
-/// Search::default().min_ani(95.0)?.query(&database, &[database.genome("alpha-2")?], |hit| {
-///     names.extend(hit.reference.map(|genome| genome.name().to_owned()));
-///     Ok(())
-/// })?;
-/// assert_eq!(names, ["alpha-2", "alpha-1", "alpha-3"]);
-/// # Ok::<(), kmerdb::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Search {
-    comparer: Comparer,
-    min_ani: f64,
-    min_af: f64,
-    min_af_both: f64,
-    top: Option<usize>,
-    exhaustive: bool,
-    align: bool,
-    profile: bool,
-    measure: Measure,
-    max_snps: Option<u64>,
-    /// If hits get their regions: the most letters of the query in each.
-    region_length: Option<u64>,
-    progress: Progress,
-}
-
-impl Default for Search {
-    fn default() -> Self {
-        Self::new(Comparer::default())
-    }
-}
-
-fn percent(value: f64, setting: Term) -> Result<f64> {
-    if !(0.0..=100.0).contains(&value) {
-        return Err(Error::parameter(format!("{setting} is a percentage, from 0 to 100")));
-    }
-    // dRep takes 0.95 for 95 %.
-    if value > 0.0 && value < 1.0 {
-        tracing::warn!("{setting} is a percentage, so {value} means {value} %");
-    }
-    Ok(value)
-}
-
-impl Search {
-    /// The least ANI of a hit, in percent, unless another is given. Sketches are rough below it.
-    pub const MIN_ANI: f64 = 80.0;
-    /// The ANI, in percent, at which bacteria and phages are usually parted into species.
-    pub const SPECIES_ANI: f64 = 95.0;
-
-    /// A search for all pairs of at least [`MIN_ANI`](Self::MIN_ANI), compared with the settings of
-    /// `comparer`.
-    pub fn new(comparer: Comparer) -> Self {
-        Self {
-            comparer,
-            min_ani: Self::MIN_ANI,
-            min_af: 0.0,
-            min_af_both: 0.0,
-            top: None,
-            exhaustive: false,
-            align: false,
-            profile: false,
-            measure: Measure::Ani,
-            max_snps: None,
-            region_length: None,
-            progress: Progress::default(),
-        }
-    }
-
-    /// Keeps pairs of at least this ANI, in percent. 0 keeps every pair, even one with no estimate.
-    pub fn min_ani(self, min_ani: f64) -> Result<Self> {
-        Ok(Self { min_ani: percent(min_ani, Term::MinAni)?, ..self })
-    }
-
-    /// Keeps pairs whose larger aligned fraction is at least this, in percent.
-    pub fn min_af(self, min_af: f64) -> Result<Self> {
-        Ok(Self { min_af: percent(min_af, Term::MinAf)?, ..self })
-    }
-
-    /// Keeps pairs whose smaller aligned fraction is at least this, in percent. A read set has none
-    /// to test.
-    pub fn min_af_both(self, min_af_both: f64) -> Result<Self> {
-        Ok(Self { min_af_both: percent(min_af_both, Term::MinAfBoth)?, ..self })
-    }
-
-    /// Keeps only the best hits of each query.
-    #[must_use]
-    pub fn top(self, top: NonZeroUsize) -> Self {
-        Self { top: Some(top.get()), ..self }
-    }
-
-    /// Compares every pair, and does not use the index.
-    #[must_use]
-    pub fn exhaustive(self, exhaustive: bool) -> Self {
-        Self { exhaustive, ..self }
-    }
-
-    /// Aligns the pairs that the sketches choose. ANI, its interval and the aligned fractions then
-    /// come from the alignment, and so do total ANI, SNPs and indels. Both genomes need their
-    /// [sequence](crate::Sketcher::keep_sequence). Under a least ANI of 78, every pair is aligned.
-    #[must_use]
-    pub fn align(self, align: bool) -> Self {
-        Self { align, ..self }
-    }
-
-    /// Makes a query with a read set list only the genomes that are in it, each with its
-    /// [`abundance`](Comparison::abundance), the most abundant first. A genome is left out if
-    /// better ones explain its matches. Each hit is estimated from the k-mers that no other listed
-    /// genome has, and [`min_ani`](Self::min_ani) tests that; 95 suits a database of species. It
-    /// has no effect on a matrix.
-    ///
-    /// ```
-    /// use kmerdb::{Database, Inputs, Search, Sketcher};
-    ///
-    /// let (database, _) = Database::sketch(&Inputs::new(["fixtures/genomes"]), &Default::default(), &Default::default())?;
-    /// let (reads, mut hits) = (Inputs::new(["fixtures/reads"]), Vec::new());
-    /// let sketcher = Sketcher::new(*database.parameters()).reads(true);
-    /// Search::default().min_ani(95.0)?.profile(true).query_files(&database, &reads, &sketcher, |hit| {
-    ///     hits.push(hit);
-    ///     Ok(())
-    /// })?;
-    /// assert_eq!(hits.len(), 1);
-    /// assert!(hits[0].comparison.abundance > Some(80.0));
-    /// # Ok::<(), kmerdb::Error>(())
-    /// ```
-    #[must_use]
-    pub fn profile(self, profile: bool) -> Self {
-        Self { profile, ..self }
-    }
-
-    /// Fills matrices and clusters with another measure than ANI, for which pairs are aligned. By
-    /// total ANI, that is also what [`min_ani`](Self::min_ani) tests.
-    #[must_use]
-    pub fn by(self, measure: Measure) -> Self {
-        Self { measure, ..self }
-    }
-
-    /// Keeps pairs with at most this many SNPs, for which they are aligned.
-    #[must_use]
-    pub fn max_snps(self, max_snps: u64) -> Self {
-        Self { max_snps: Some(max_snps), ..self }
-    }
-
-    /// Gives each hit its [`regions`](Hit::regions): from the sketches, or exactly if pairs are
-    /// aligned. A `window` cuts them to at most that many letters of the query.
-    ///
-    /// ```
-    /// let inputs = kmerdb::Inputs::new(["fixtures/unknown.fna", "fixtures/genomes/alpha-3.fna"]);
-    /// let genomes = kmerdb::Sketcher::default().keep_sequence(true).sketch_files(&inputs);
-    /// let [query, draft] = [genomes[0].clone()?, genomes[1].clone()?];
-    /// let hit = kmerdb::Search::default().align(true).regions(None).compare(&query, &draft)?;
-    /// let regions = hit.regions().unwrap();
-    /// assert!(regions.blocks.iter().any(|block| block.reference_record > 0));
-    /// # Ok::<(), kmerdb::Error>(())
-    /// ```
-    #[must_use]
-    pub fn regions(self, window: Option<NonZeroU64>) -> Self {
-        Self { region_length: Some(window.map_or(u64::MAX, NonZeroU64::get)), ..self }
-    }
-
-    /// Reports each query or matrix row as it is done, and lets the search be
-    /// [cancelled](crate::Cancel).
-    #[must_use]
-    pub fn progress(self, progress: Progress) -> Self {
-        Self { progress, ..self }
-    }
-
-    /// Whether a pair with no estimate is kept.
-    fn keeps_all(&self) -> bool {
-        self.min_ani == 0.0 && self.min_af == 0.0 && self.min_af_both == 0.0
-    }
-
-    fn keeps(&self, comparison: &Comparison) -> bool {
-        let ani =
-            if self.measure == Measure::TotalAni { comparison.total_ani } else { comparison.ani };
-        ani.unwrap_or(0.0) >= self.min_ani
-            && comparison.larger_af() >= self.min_af
-            && comparison.smaller_af() >= self.min_af_both
-            && self.max_snps.is_none_or(|most| comparison.snps.is_some_and(|snps| snps <= most))
-    }
-
-    pub(crate) fn measure(&self) -> Measure {
-        self.measure
-    }
-
-    pub(crate) fn least_ani(&self) -> f64 {
-        self.min_ani
-    }
-
-    /// The greatest distance of a pair that it keeps, by its measure.
-    pub(crate) fn widest(&self) -> f64 {
-        match self.measure {
-            Measure::Snps => self.max_snps.unwrap_or(u32::MAX.into()) as f64,
-            measure => measure.distance(self.min_ani),
-        }
-    }
-
-    fn aligns(&self) -> bool {
-        self.align || self.measure != Measure::Ani || self.max_snps.is_some()
-    }
-
-    /// Whether it uses the sequence of a genome that has one.
-    fn reads_sequence(&self) -> bool {
-        self.aligns() || self.region_length.is_some()
-    }
-
-    /// A stored genome, with all that this search needs of it.
-    fn load(&self, database: &Database, id: Id) -> Result<Genome> {
-        self.complete(database, id, database.genome_of(id)?)
-    }
-
-    fn complete(&self, database: &Database, id: Id, sketch: Genome) -> Result<Genome> {
-        if !self.reads_sequence() {
-            return Ok(sketch);
-        }
-        match database.sequence_of(id, sketch.summary())? {
-            None if self.aligns() => Err(database.blame(confirm::no_sequence(sketch.summary()))),
-            sequence => Ok(sketch.with_sequence(sequence)),
-        }
     }
 }

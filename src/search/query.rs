@@ -1,9 +1,9 @@
 //! The nearest relatives of each query.
 
-use super::compare::Direction;
-use super::pairs::Engine;
+use super::candidates::Engine;
+use super::compare::{Direction, confirm, top};
 use super::screen::Pairs;
-use super::{Hit, RowGenome, Search, confirm, profile, top};
+use super::{Hit, RowGenome, Search, profile};
 use crate::ingest::{Ingest, Outcome};
 use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::str::FromStr;
 
+use super::candidates::Engine;
 use super::order::Order;
-use super::pairs::Engine;
 use super::screen::Pairs;
 use crate::{Error, Result, kmer};
 

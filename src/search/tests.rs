@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 
 use rand::RngExt;
 
+use super::candidates::Engine;
 use super::compare::Direction;
-use super::pairs::Engine;
 use super::*;
 use crate::report::Clustering;
 use crate::testing::{Rng, database, dna, mutated, repeats, rng};
-use crate::{Database, Flag, Parameters, Scaled, Sketcher};
+use crate::{Comparer, Database, Flag, Parameters, Scaled, Sketcher};
 
 fn sketch(name: impl ToString, records: &[&[u8]]) -> Genome {
     Sketcher::default().sketch(&name.to_string(), records).unwrap()

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::regions::Regions;
-use super::{Hit, Search};
 use crate::align::{self, Alignment, Prepared};
 use crate::kernel::Kernel;
 use crate::memory::{self, Gate};
+use crate::search::{Hit, Search};
 use crate::store::Id;
 use crate::wording::Term;
 use crate::{
@@ -30,7 +30,7 @@ const QUICK_BASES: u64 = 200_000;
 
 /// Makes pairs wait their turn if they cannot be aligned side by side. They may take half of the
 /// memory, which leaves the rest for results and for the rows that wait.
-pub(super) fn alignment_gate() -> Gate {
+pub(in crate::search) fn alignment_gate() -> Gate {
     Gate::new(memory::available() / 2)
 }
 
@@ -87,17 +87,17 @@ impl Search {
     }
 
     /// Where alignment fills `ani`, the default estimator chooses the pairs.
-    pub(super) fn sketch_comparer(&self) -> Comparer {
+    pub(in crate::search) fn sketch_comparer(&self) -> Comparer {
         if self.aligns() { self.comparer.with_auto() } else { self.comparer.clone() }
     }
 
     /// Whether pairs are aligned whatever their sketches say.
-    pub(super) fn aligns_all(&self) -> bool {
+    pub(in crate::search) fn aligns_all(&self) -> bool {
         self.aligns() && (self.exhaustive || self.min_ani < SKETCHES_REACH)
     }
 
     /// The least that sketches must read for a pair to have a chance of reaching `ani`.
-    pub(super) fn needed_reading(&self, ani: f64) -> f64 {
+    pub(in crate::search) fn needed_reading(&self, ani: f64) -> f64 {
         match self.aligns() {
             false => ani,
             true if ani < SKETCHES_REACH => 0.0,
@@ -106,7 +106,7 @@ impl Search {
     }
 
     /// The search that the index is screened for.
-    pub(super) fn for_screen(&self) -> Self {
+    pub(in crate::search) fn for_screen(&self) -> Self {
         let min_af =
             self.min_af.max(self.min_af_both) * if self.aligns() { LEAST_AF_SHARE } else { 1.0 };
         let (min_ani, comparer) = (self.needed_reading(self.min_ani), self.sketch_comparer());
@@ -114,7 +114,11 @@ impl Search {
     }
 
     /// Whether a pair could be kept, from what its sketches say.
-    pub(super) fn is_hopeful(&self, sketched: &Comparison, [query, other]: [&Summary; 2]) -> bool {
+    pub(in crate::search) fn is_hopeful(
+        &self,
+        sketched: &Comparison,
+        [query, other]: [&Summary; 2],
+    ) -> bool {
         if !self.aligns() {
             return self.keeps(sketched);
         }
@@ -129,7 +133,11 @@ impl Search {
 
     /// Whether a pair is kept, given its sketches' result and its final one. A pair that is all
     /// tandem arrays is judged by its sketches, so that its row can say why it has no value.
-    pub(super) fn keeps_confirmed(&self, sketched: &Comparison, found: &Comparison) -> bool {
+    pub(in crate::search) fn keeps_confirmed(
+        &self,
+        sketched: &Comparison,
+        found: &Comparison,
+    ) -> bool {
         let is_unalignable = found.ani.is_none() && found.flags.contains(Flag::UnalignedArray);
         self.keeps(found)
             || (is_unalignable
@@ -139,7 +147,7 @@ impl Search {
 }
 
 /// Finishes the pairs of one genome.
-pub(super) struct Confirmer<'a> {
+pub(in crate::search) struct Confirmer<'a> {
     search: &'a Search,
     row: &'a Genome,
     /// Made for the first alignment, and kept for the rest.
@@ -186,7 +194,7 @@ fn prepare(genome: &Genome) -> Result<Prepared> {
 }
 
 /// Why a genome with no sequence cannot be aligned.
-pub(super) fn no_sequence(genome: &Summary) -> Error {
+pub(in crate::search) fn no_sequence(genome: &Summary) -> Error {
     let name = genome.name();
     let message = if genome.is_reads() {
         format!(

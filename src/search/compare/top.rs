@@ -5,16 +5,16 @@
 
 use std::cmp::Ordering;
 
-use super::pairs::{Engine, Group};
-use super::screen::Candidate;
-use super::{Hit, RowGenome};
+use crate::search::candidates::{Engine, Group};
+use crate::search::screen::Candidate;
+use crate::search::{Hit, RowGenome};
 use crate::{Flag, Result};
 
 /// The least size of a row's first wave. Waves double, so that threads soon have enough to do.
 const FIRST_WAVE: usize = 16;
 
 /// The hits of each row of a group, best first, and at most as many as the search wants.
-pub(super) fn best(
+pub(in crate::search) fn best(
     engine: &Engine<'_>,
     mut group: Group,
     genome: RowGenome<'_>,

@@ -5,13 +5,16 @@
 //! them all: such partners are dealt into tiles of a bounded size, and the tiles are worked one by
 //! one.
 
+pub(super) mod confirm;
+pub(super) mod regions;
+pub(super) mod top;
+
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use super::confirm::{Confirmer, alignment_gate};
 use super::screen::Candidate;
 use super::{Hit, RowGenome, Search};
 use crate::align::Prepared;
@@ -21,6 +24,7 @@ use crate::memory::Gate;
 use crate::store::Id;
 use crate::wording::Term;
 use crate::{Comparer, Database, Flag, Genome, Result};
+use confirm::{Confirmer, alignment_gate};
 
 /// The samples in one tile, which take about 35 MB: fifty bacteria.
 const TILE_SAMPLES: f64 = if cfg!(test) { 2e4 } else { 1.5e6 };
