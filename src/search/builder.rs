@@ -3,10 +3,9 @@
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use super::Measure;
-use super::compare::confirm;
-use crate::store::Id;
+use super::plan::Limits;
 use crate::wording::Term;
-use crate::{Comparer, Comparison, Database, Error, Genome, Progress, Result};
+use crate::{Comparer, Error, Progress, Result};
 
 /// The settings of a query or a matrix. Results are the same at any thread count; the threads are
 /// those of the current rayon pool.
@@ -27,15 +26,11 @@ use crate::{Comparer, Comparison, Database, Error, Genome, Progress, Result};
 #[derive(Clone, Debug)]
 pub struct Search {
     pub(super) comparer: Comparer,
-    pub(super) min_ani: f64,
-    pub(super) min_af: f64,
-    pub(super) min_af_both: f64,
+    pub(super) limits: Limits,
     pub(super) top: Option<usize>,
     pub(super) exhaustive: bool,
     pub(super) align: bool,
     pub(super) profile: bool,
-    pub(super) measure: Measure,
-    pub(super) max_snps: Option<u64>,
     /// If hits get their regions: the most letters of the query in each.
     pub(super) region_length: Option<u64>,
     pub(super) progress: Progress,
@@ -69,15 +64,17 @@ impl Search {
     pub fn new(comparer: Comparer) -> Self {
         Self {
             comparer,
-            min_ani: Self::MIN_ANI,
-            min_af: 0.0,
-            min_af_both: 0.0,
+            limits: Limits {
+                measure: Measure::Ani,
+                min_ani: Self::MIN_ANI,
+                min_af: 0.0,
+                min_af_both: 0.0,
+                max_snps: None,
+            },
             top: None,
             exhaustive: false,
             align: false,
             profile: false,
-            measure: Measure::Ani,
-            max_snps: None,
             region_length: None,
             progress: Progress::default(),
         }
@@ -85,18 +82,21 @@ impl Search {
 
     /// Keeps pairs of at least this ANI, in percent. 0 keeps every pair, even one with no estimate.
     pub fn min_ani(self, min_ani: f64) -> Result<Self> {
-        Ok(Self { min_ani: percent(min_ani, Term::MinAni)?, ..self })
+        let min_ani = percent(min_ani, Term::MinAni)?;
+        Ok(Self { limits: Limits { min_ani, ..self.limits }, ..self })
     }
 
     /// Keeps pairs whose larger aligned fraction is at least this, in percent.
     pub fn min_af(self, min_af: f64) -> Result<Self> {
-        Ok(Self { min_af: percent(min_af, Term::MinAf)?, ..self })
+        let min_af = percent(min_af, Term::MinAf)?;
+        Ok(Self { limits: Limits { min_af, ..self.limits }, ..self })
     }
 
     /// Keeps pairs whose smaller aligned fraction is at least this, in percent. A read set has none
     /// to test.
     pub fn min_af_both(self, min_af_both: f64) -> Result<Self> {
-        Ok(Self { min_af_both: percent(min_af_both, Term::MinAfBoth)?, ..self })
+        let min_af_both = percent(min_af_both, Term::MinAfBoth)?;
+        Ok(Self { limits: Limits { min_af_both, ..self.limits }, ..self })
     }
 
     /// Keeps only the best hits of each query.
@@ -120,7 +120,7 @@ impl Search {
     }
 
     /// Makes a query with a read set list only the genomes that are in it, each with its
-    /// [`abundance`](Comparison::abundance), the most abundant first. A genome is left out if
+    /// [`abundance`](crate::Comparison::abundance), the most abundant first. A genome is left out if
     /// better ones explain its matches. Each hit is estimated from the k-mers that no other listed
     /// genome has, and [`min_ani`](Self::min_ani) tests that; 95 suits a database of species. It
     /// has no effect on a matrix.
@@ -148,13 +148,13 @@ impl Search {
     /// total ANI, that is also what [`min_ani`](Self::min_ani) tests.
     #[must_use]
     pub fn by(self, measure: Measure) -> Self {
-        Self { measure, ..self }
+        Self { limits: Limits { measure, ..self.limits }, ..self }
     }
 
     /// Keeps pairs with at most this many SNPs, for which they are aligned.
     #[must_use]
     pub fn max_snps(self, max_snps: u64) -> Self {
-        Self { max_snps: Some(max_snps), ..self }
+        Self { limits: Limits { max_snps: Some(max_snps), ..self.limits }, ..self }
     }
 
     /// Gives each hit its [`regions`](crate::Hit::regions): from the sketches, or exactly if pairs are
@@ -179,59 +179,5 @@ impl Search {
     #[must_use]
     pub fn progress(self, progress: Progress) -> Self {
         Self { progress, ..self }
-    }
-
-    /// Whether a pair with no estimate is kept.
-    pub(super) fn keeps_all(&self) -> bool {
-        self.min_ani == 0.0 && self.min_af == 0.0 && self.min_af_both == 0.0
-    }
-
-    pub(super) fn keeps(&self, comparison: &Comparison) -> bool {
-        let ani =
-            if self.measure == Measure::TotalAni { comparison.total_ani } else { comparison.ani };
-        ani.unwrap_or(0.0) >= self.min_ani
-            && comparison.larger_af() >= self.min_af
-            && comparison.smaller_af() >= self.min_af_both
-            && self.max_snps.is_none_or(|most| comparison.snps.is_some_and(|snps| snps <= most))
-    }
-
-    pub(crate) fn measure(&self) -> Measure {
-        self.measure
-    }
-
-    pub(crate) fn least_ani(&self) -> f64 {
-        self.min_ani
-    }
-
-    /// The greatest distance of a pair that it keeps, by its measure.
-    pub(crate) fn widest(&self) -> f64 {
-        match self.measure {
-            Measure::Snps => self.max_snps.unwrap_or(u32::MAX.into()) as f64,
-            measure => measure.distance(self.min_ani),
-        }
-    }
-
-    pub(super) fn aligns(&self) -> bool {
-        self.align || self.measure != Measure::Ani || self.max_snps.is_some()
-    }
-
-    /// Whether it uses the sequence of a genome that has one.
-    pub(super) fn reads_sequence(&self) -> bool {
-        self.aligns() || self.region_length.is_some()
-    }
-
-    /// A stored genome, with all that this search needs of it.
-    pub(super) fn load(&self, database: &Database, id: Id) -> Result<Genome> {
-        self.complete(database, id, database.genome_of(id)?)
-    }
-
-    pub(super) fn complete(&self, database: &Database, id: Id, sketch: Genome) -> Result<Genome> {
-        if !self.reads_sequence() {
-            return Ok(sketch);
-        }
-        match database.sequence_of(id, sketch.summary())? {
-            None if self.aligns() => Err(database.blame(confirm::no_sequence(sketch.summary()))),
-            sequence => Ok(sketch.with_sequence(sequence)),
-        }
     }
 }

@@ -1,8 +1,10 @@
-//! Screens rows, and hands on their candidates a bounded group at a time.
+//! The second step: finds the candidates of each row as the plan says, and hands them on a bounded
+//! group at a time.
 
-use super::compare::{Comparers, Direction};
+use super::compare::Comparers;
+use super::plan::Probe;
 use super::screen::{Candidate, Pairs, Screen};
-use super::{Hit, Search};
+use super::{Hit, Plan};
 use crate::store::Id;
 use crate::{Database, Result};
 
@@ -39,7 +41,7 @@ fn is_full(rows: usize, pairs: usize) -> bool {
 
 /// One search of one database.
 pub(super) struct Engine<'a> {
-    pub search: &'a Search,
+    pub plan: &'a Plan,
     pub database: &'a Database,
     /// `None` if every pair is compared.
     screen: Option<Screen<'a>>,
@@ -47,16 +49,12 @@ pub(super) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    /// `every_pair` asks even for the pairs that can have no estimate.
-    pub fn new(
-        search: &'a Search,
-        database: &'a Database,
-        direction: Direction,
-        every_pair: bool,
-    ) -> Self {
-        let every_pair = every_pair || search.exhaustive || search.aligns_all();
-        let screen = (!every_pair).then(|| Screen::new(&search.for_screen(), database));
-        Self { search, database, screen, comparers: Comparers::new(search, database, direction) }
+    pub fn new(plan: &'a Plan, database: &'a Database) -> Self {
+        let screen = match plan.probe() {
+            Probe::NoIndex => None,
+            Probe::Sparse | Probe::Full => Some(Screen::new(plan.screen_limits(), database)),
+        };
+        Self { plan, database, screen, comparers: Comparers::new(plan, database) }
     }
 
     /// Calls `each` with every row and its candidates, by rising id.
@@ -66,7 +64,7 @@ impl<'a> Engine<'a> {
         mut each: impl FnMut(usize, Vec<Candidate>) -> Result<()>,
     ) -> Result<()> {
         let mut each =
-            |row, candidates| self.search.progress.check().and_then(|()| each(row, candidates));
+            |row, candidates| self.plan.progress.check().and_then(|()| each(row, candidates));
         if let Some(screen) = &self.screen {
             return screen.run(pairs, each);
         }
@@ -88,7 +86,7 @@ impl<'a> Engine<'a> {
             size += candidates.len() + 1;
             group.push((row, candidates));
             let is_heavy =
-                self.search.reads_sequence() && size >= HEAVY_PAIRS * rayon::current_num_threads();
+                self.plan.reads_sequence() && size >= HEAVY_PAIRS * rayon::current_num_threads();
             if !is_full(group.len(), size) && !is_heavy && row + 1 < pairs.rows.end {
                 return Ok(());
             }

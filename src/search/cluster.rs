@@ -1,6 +1,6 @@
 //! The edges that decide a clustering, by any linkage.
 
-use super::{Hit, Linkage, Search, hierarchy};
+use super::{Hit, Job, Linkage, Plan, Search, hierarchy};
 use crate::{Database, Result};
 
 impl Search {
@@ -31,10 +31,12 @@ impl Search {
         linkage: Linkage,
         mut each: impl FnMut(Hit) -> Result<()>,
     ) -> Result<()> {
-        self.link(database, (ranking, 0), linkage, &mut each)
+        Plan::new(self, Job::Cluster).link(database, (ranking, 0), linkage, &mut each)
     }
+}
 
-    /// As [`cluster_edges`](Self::cluster_edges), where so many of the best genomes are `kept` as
+impl Plan {
+    /// As [`Search::cluster_edges`], where so many of the best genomes are `kept` as
     /// representatives.
     pub(crate) fn link(
         &self,

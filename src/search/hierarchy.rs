@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::candidates::{Engine, in_parts};
-use super::compare::Direction;
+use super::candidates::in_parts;
+use super::compare::Comparers;
 use super::order::ranked_ids;
 use super::screen::Candidate;
-use super::{Groups, Hit, Linkage, Search};
+use super::{Groups, Hit, Linkage, Plan};
 use crate::wording::Term;
 use crate::{Database, Result, memory};
 
@@ -20,7 +20,7 @@ const PAIR_BYTES: u64 = 40;
 const ROWS_AT_ONCE: usize = 256;
 
 pub(super) fn edges(
-    search: &Search,
+    plan: &Plan,
     database: &Database,
     ranking: &[String],
     linkage: Linkage,
@@ -28,7 +28,7 @@ pub(super) fn edges(
 ) -> Result<()> {
     let ranks: HashMap<&str, usize> = ranking.iter().map(String::as_str).zip(0..).collect();
     let mut groups = Groups::new(ranking.len());
-    search.link_sparsely(database, (ranking, 0), Linkage::Single, &mut |hit| {
+    plan.link_sparsely(database, (ranking, 0), Linkage::Single, &mut |hit| {
         if let Some(other) = hit.reference.filter(|_| hit.comparison.ani.is_some()) {
             groups.join(ranks[hit.query.name()], ranks[other.name()]);
         }
@@ -48,10 +48,8 @@ pub(super) fn edges(
     )?;
 
     // A mean needs the pairs beyond the limit too.
-    let all = Search { min_ani: 0.0, max_snps: None, align: search.aligns(), ..search.clone() };
-    let search = if linkage == Linkage::Average { &all } else { search };
-    let (engine, stage) =
-        (Engine::new(search, database, Direction::Natural, true), search.progress.start(ids.len()));
+    let plan = if linkage == Linkage::Average { &plan.at_any_distance() } else { plan };
+    let (comparers, stage) = (Comparers::new(plan, database), plan.progress.start(ids.len()));
     let partners = |row: usize| {
         let later = genomes[row + 1..].iter().take_while(|genome| genome.0 == genomes[row].0);
         (row, later.map(|genome| Candidate::unscreened(genome.1)).collect())
@@ -61,8 +59,7 @@ pub(super) fn edges(
             (first..genomes.len()).take(ROWS_AT_ONCE).map(partners).collect();
         for part in in_parts(&rows) {
             let part: Vec<_> = part.iter().map(|(row, list)| (*row, list.as_slice())).collect();
-            let hits =
-                engine.comparers.compare(&part, &|row| search.load(database, genomes[row].1))?;
+            let hits = comparers.compare(&part, &|row| plan.load(database, genomes[row].1))?;
             hits.into_iter().flatten().try_for_each(|hit| each(hit.1))?;
             stage.advance(part.len());
         }

@@ -10,11 +10,10 @@
 use std::collections::HashMap;
 
 use super::candidates::{Engine, Group, in_parts};
-use super::compare::Direction;
 use super::groups::Groups;
 use super::order::ranked_ids;
 use super::screen::{Candidate, Pairs};
-use super::{Hit, Search, Shard};
+use super::{Hit, Plan, Shard};
 use crate::progress::Stage;
 use crate::store::{Id, IdSet};
 use crate::{Database, Result};
@@ -48,7 +47,7 @@ pub enum Linkage {
     Average,
 }
 
-impl Search {
+impl Plan {
     /// The edges of greedy or single linkage. So many of the best genomes are `kept` as
     /// representatives.
     pub(super) fn link_sparsely(
@@ -62,7 +61,7 @@ impl Search {
         if self.exhaustive {
             return self.edges(database, Shard::WHOLE, each);
         }
-        let engine = Engine::new(self, database, Direction::Natural, self.keeps_all());
+        let engine = Engine::new(self, database);
         link(&engine, (&ids, if linkage == Linkage::Greedy { kept } else { 0 }), linkage, each)
     }
 }
@@ -87,7 +86,7 @@ pub(super) fn link(
         members: engine.database.ids(),
         each,
     };
-    linker.find_representatives(&engine.search.progress.start(ids.len()))?;
+    linker.find_representatives(&engine.plan.progress.start(ids.len()))?;
     if linkage == Linkage::Single { linker.join_groups() } else { Ok(()) }
 }
 
@@ -142,13 +141,13 @@ impl Linker<'_> {
 
     /// The edges among some pairs: two genomes, their nearness and their hit.
     fn compare(&self, group: &[(usize, Vec<Candidate>)]) -> Result<Vec<(usize, usize, f64, Hit)>> {
-        let (search, database, ids) = (self.engine.search, self.engine.database, self.ids);
+        let (plan, database, ids) = (self.engine.plan, self.engine.database, self.ids);
         let rows: Vec<_> = group.iter().map(|(row, list)| (*row, list.as_slice())).collect();
-        let hits = self.engine.comparers.compare(&rows, &|row| search.load(database, ids[row]))?;
+        let hits = self.engine.comparers.compare(&rows, &|row| plan.load(database, ids[row]))?;
         let edges = rows.iter().zip(hits).flat_map(|(row, hits)| {
             let edge = |(id, hit): (Id, Hit)| {
-                let value = hit.comparison.ani.and(search.measure.of(&hit.comparison))?;
-                Some((row.0, self.ranks[id as usize], search.measure.nearness(value), hit))
+                let value = hit.comparison.ani.and(plan.limits.measure.of(&hit.comparison))?;
+                Some((row.0, self.ranks[id as usize], plan.limits.measure.nearness(value), hit))
             };
             hits.into_iter().filter_map(edge)
         });
@@ -223,7 +222,7 @@ impl Linker<'_> {
         let last = members.last().map(|&member| turn(member));
         members.retain(|&member| Some(turn(member)) != last);
 
-        let stage = self.engine.search.progress.start(members.len());
+        let stage = self.engine.plan.progress.start(members.len());
         let mut passed = 0;
         for batch in members.chunks(self.most_rows()) {
             while let Some(&member) = members.get(passed).filter(|&&m| turn(m) <= turn(batch[0])) {

@@ -1,11 +1,10 @@
 //! All against all: as a stream of edges, as a stream of rows, or as a matrix in memory.
 
 use super::candidates::Engine;
-use super::compare::Direction;
 use super::order::{Order, ranked_ids};
 use super::screen::Pairs;
 use super::square::AniMatrix;
-use super::{Hit, Measure, Search, Shard};
+use super::{Hit, Job, Measure, Plan, Search, Shard};
 use crate::wording::Term;
 use crate::{Comparison, Database, Error, Flag, Result, memory};
 
@@ -25,8 +24,7 @@ impl Search {
         shard: Shard,
         mut each: impl FnMut(Hit) -> Result<()>,
     ) -> Result<()> {
-        let engine = Engine::new(self, database, Direction::Natural, self.keeps_all());
-        self.later_pairs(&engine, &Order::new(database)?, shard, |_, _, hit| each(hit))
+        Plan::new(self, Job::Edges).edges(database, shard, &mut each)
     }
 
     /// All [`edges`](Self::edges), in memory.
@@ -48,31 +46,7 @@ impl Search {
 
     /// The values of [`edges`](Self::edges), in memory, for up to 50,000 genomes.
     pub fn matrix(&self, database: &Database) -> Result<AniMatrix> {
-        if database.len() > MAX_GENOMES {
-            let message = format!(
-                "a tree or heat map is limited to {MAX_GENOMES} genomes; dereplicate with {} first",
-                Term::Cluster
-            );
-            return Err(Error::limit(message));
-        }
-        memory::check(
-            PAIR_BYTES * (database.len() as u64).pow(2) / 2,
-            format_args!("dereplicate with {} first", Term::Cluster),
-        )?;
-        let order = Order::new(database)?;
-        let mut matrix = AniMatrix::empty(order.names.clone(), self.measure);
-        let mut low_af = LowAf::new(self.measure);
-        self.later_pairs(
-            &Engine::new(self, database, Direction::Natural, false),
-            &order,
-            Shard::WHOLE,
-            |a, b, hit| {
-                matrix.set(a, b, low_af.value(&hit));
-                Ok(())
-            },
-        )?;
-        low_af.warn(1);
-        Ok(matrix)
+        Plan::new(self, Job::Tree).matrix(database)
     }
 
     /// Gives `each` every row of the square matrix, in name order, in bounded memory. Unless
@@ -96,10 +70,11 @@ impl Search {
         mut each: impl FnMut(&[Option<f64>]) -> Result<()>,
     ) -> Result<()> {
         let order = Order::of(database, (Vec::new(), ranked_ids(database, names)?));
-        let directed = !symmetric && self.comparer.has_direction() && !self.aligns();
+        let plan = Plan::new(self, Job::Square);
+        let directed = !symmetric && plan.comparer.has_direction() && !plan.aligns();
         let mut values = vec![None; database.len()];
         if !directed && values.len() <= DENSE_ROWS {
-            let matrix = self.matrix(database)?;
+            let matrix = plan.matrix(database)?;
             let places: Vec<usize> =
                 names.iter().map(|name| matrix.names().partition_point(|own| own < name)).collect();
             return places.iter().try_for_each(|&row| {
@@ -110,17 +85,13 @@ impl Search {
                 each(&values)
             });
         }
-        let engine = Engine::new(
-            self,
-            database,
-            if directed { Direction::Row } else { Direction::Natural },
-            false,
-        );
-        let stage = self.progress.start(values.len());
-        let mut low_af = LowAf::new(self.measure);
+        let plan = if directed { plan.along_rows() } else { plan };
+        let engine = Engine::new(&plan, database);
+        let stage = plan.progress.start(values.len());
+        let mut low_af = LowAf::new(plan.limits.measure);
         let pairs = Pairs {
             rows: 0..values.len(),
-            genome: &|row| self.load(database, order.ids[row]),
+            genome: &|row| plan.load(database, order.ids[row]),
             among: &|_| database.ids(),
             wanted: &|_, _| true,
         };
@@ -128,7 +99,7 @@ impl Search {
             values.fill(None);
             hits.iter().for_each(|(id, hit)| values[order.rows[*id as usize]] = low_af.value(hit));
             if !directed {
-                values[row] = Some(self.measure.of_itself());
+                values[row] = Some(plan.limits.measure.of_itself());
             }
             stage.advance(1);
             each(&values)
@@ -136,19 +107,55 @@ impl Search {
         low_af.warn(2);
         Ok(())
     }
+}
+
+impl Plan {
+    /// See [`Search::edges`].
+    pub fn edges(
+        &self,
+        database: &Database,
+        shard: Shard,
+        each: &mut dyn FnMut(Hit) -> Result<()>,
+    ) -> Result<()> {
+        self.later_pairs(database, &Order::new(database)?, shard, |_, _, hit| each(hit))
+    }
+
+    fn matrix(&self, database: &Database) -> Result<AniMatrix> {
+        if database.len() > MAX_GENOMES {
+            let message = format!(
+                "a tree or heat map is limited to {MAX_GENOMES} genomes; dereplicate with {} first",
+                Term::Cluster
+            );
+            return Err(Error::limit(message));
+        }
+        memory::check(
+            PAIR_BYTES * (database.len() as u64).pow(2) / 2,
+            format_args!("dereplicate with {} first", Term::Cluster),
+        )?;
+        let order = Order::new(database)?;
+        let mut matrix = AniMatrix::empty(order.names.clone(), self.limits.measure);
+        let mut low_af = LowAf::new(self.limits.measure);
+        self.later_pairs(database, &order, Shard::WHOLE, |a, b, hit| {
+            matrix.set(a, b, low_af.value(&hit));
+            Ok(())
+        })?;
+        low_af.warn(1);
+        Ok(matrix)
+    }
 
     fn later_pairs(
         &self,
-        engine: &Engine<'_>,
+        database: &Database,
         order: &Order,
         shard: Shard,
         mut each: impl FnMut(usize, usize, Hit) -> Result<()>,
     ) -> Result<()> {
-        let rows = shard.rows(engine, order)?;
+        let engine = Engine::new(self, database);
+        let rows = shard.rows(&engine, order)?;
         let stage = self.progress.start(rows.len());
         let pairs = Pairs {
             rows,
-            genome: &|row| self.load(engine.database, order.ids[row]),
+            genome: &|row| self.load(database, order.ids[row]),
             among: &|row| order.later(row),
             wanted: &|row, id| order.is_later(row, id),
         };

@@ -1,8 +1,12 @@
 //! Picks the pairs worth comparing, compares them on all threads, and ranks them.
 //!
-//! The [`screen`] picks pairs from the index, [`compare`] compares them, and [`candidates`] joins the
-//! two in bounded groups. [`compare::confirm`] aligns a pair if that is asked for. [`query`], [`matrix`] and
-//! [`cluster`] are built of those. Nothing here knows of output formats.
+//! A search takes three steps:
+//!
+//! 1. [`plan`] turns the settings and the kind of job into all that will be done.
+//! 2. [`candidates`] lists the partners of each row: those that the [`screen`] passes, or all.
+//! 3. [`compare`] compares them, and aligns those that the plan says to.
+//!
+//! [`query`], [`profile`] and [`matrix`] are built of those. Nothing here knows of output formats.
 
 mod builder;
 mod candidates;
@@ -14,6 +18,7 @@ mod linker;
 mod matrix;
 mod measure;
 mod order;
+mod plan;
 mod profile;
 mod query;
 mod screen;
@@ -27,6 +32,7 @@ pub use compare::regions::{Region, Regions};
 pub(crate) use groups::Groups;
 pub use linker::Linkage;
 pub use measure::Measure;
+pub(crate) use plan::{Job, Plan};
 pub use shard::Shard;
 pub use square::AniMatrix;
 

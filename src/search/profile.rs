@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Hit, Search};
+use super::plan::Limits;
+use super::{Hit, Plan, Search};
 use crate::estimate::reads::count_cap;
 use crate::estimate::stats::solve::{intact, q_of, r_of};
 use crate::genome::samples::{SampleTable, Samples};
@@ -36,16 +37,16 @@ const BESIDE_EXACT: f64 = 1.0 / 3.0;
 const ABOVE_ERRORS: f64 = 3.0;
 
 /// The hits of a read set that are in it, the most abundant first.
-pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> Result<Vec<Hit>> {
+pub(super) fn members(plan: &Plan, database: &Database, reads: &Genome) -> Result<Vec<Hit>> {
     let name = reads.summary().name();
     if !reads.summary().is_reads() {
         let message =
             format!("{name} is an assembly, and only reads have a profile; use {}", Term::Reads);
         return Err(Error::new(ErrorKind::Parameter, message));
     }
-    let mut profile = Profile::new(search, reads);
-    for (name, found) in candidates(search, database, reads)? {
-        search.progress.check()?;
+    let mut profile = Profile::new(plan, reads);
+    for (name, found) in candidates(plan, database, reads)? {
+        plan.progress.check()?;
         let mut member = Member::new(database.genome(&name)?, &found, reads);
         if profile.judge(&mut member) {
             profile.list(member);
@@ -67,23 +68,19 @@ pub(super) fn members(search: &Search, database: &Database, reads: &Genome) -> R
         explained.min(100.0) + 0.0,
         (100.0 - explained).max(0.0)
     );
-    hits.truncate(search.top.unwrap_or(usize::MAX));
+    hits.truncate(plan.top);
     Ok(hits)
 }
 
 /// The assemblies that match the reads, from the highest [`containment`] down.
 fn candidates(
-    search: &Search,
+    plan: &Plan,
     database: &Database,
     reads: &Genome,
 ) -> Result<Vec<(String, Comparison)>> {
-    let min_ani = search.min_ani.clamp(f64::MIN_POSITIVE, LEAST_CANDIDATE);
-    let plain = Search {
-        min_ani,
-        exhaustive: search.exhaustive,
-        progress: search.progress.unreported(),
-        ..Search::default()
-    };
+    let min_ani = plan.limits.min_ani.clamp(f64::MIN_POSITIVE, LEAST_CANDIDATE);
+    let plain = Search::default().exhaustive(plan.exhaustive).progress(plan.progress.unreported());
+    let plain = Search { limits: Limits { min_ani, ..plain.limits }, ..plain };
     let assembly = |hit: Hit| {
         let genome = hit.reference.filter(|genome| !genome.is_reads())?;
         Some((genome.name().to_owned(), hit.comparison))
@@ -155,7 +152,7 @@ impl Member {
 }
 
 struct Profile<'a> {
-    search: &'a Search,
+    plan: &'a Plan,
     reads: &'a Genome,
     table: Arc<SampleTable>,
     comparer: Comparer,
@@ -166,9 +163,9 @@ struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    fn new(search: &'a Search, reads: &'a Genome) -> Self {
-        let (table, comparer) = (reads.shared_table(), search.comparer.with_auto());
-        Self { search, reads, table, comparer, members: Vec::new(), owners: HashMap::default() }
+    fn new(plan: &'a Plan, reads: &'a Genome) -> Self {
+        let (table, comparer) = (reads.shared_table(), plan.comparer.with_auto());
+        Self { plan, reads, table, comparer, members: Vec::new(), owners: HashMap::default() }
     }
 
     fn count(&self, word: u64) -> u32 {
@@ -238,7 +235,7 @@ impl<'a> Profile<'a> {
             && (support >= LEAST_SUPPORT
                 || (support >= BESIDE_EXACT && self.has_exact_relative(candidate)));
         candidate.comparison = as_whole(found, own_share, self.reads.parameters().k.get() as f64);
-        is_supported && self.search.keeps(&candidate.comparison)
+        is_supported && self.plan.limits.keep(&candidate.comparison)
     }
 
     /// Whether a member that the reads match in full has a good part of a genome's k-mers.

@@ -1,9 +1,9 @@
 //! The nearest relatives of each query.
 
 use super::candidates::Engine;
-use super::compare::{Direction, confirm, top};
+use super::compare::{confirm, top};
 use super::screen::Pairs;
-use super::{Hit, RowGenome, Search, profile};
+use super::{Hit, Job, Plan, RowGenome, Search, profile};
 use crate::ingest::{Ingest, Outcome};
 use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
 
@@ -40,7 +40,7 @@ impl Search {
         mut each: impl FnMut(Hit) -> Result<()>,
     ) -> Result<()> {
         let stage = self.progress.start(queries.len());
-        self.engine(database).query(queries, &mut each, &|| stage.advance(1))
+        Engine::new(&self.query_plan(), database).query(queries, &mut each, &|| stage.advance(1))
     }
 
     /// Sketches files and queries with each genome, holding only a batch of them at a time.
@@ -52,9 +52,10 @@ impl Search {
         sketcher: &Sketcher,
         mut each: impl FnMut(Hit) -> Result<()> + Send,
     ) -> Result<Vec<Error>> {
-        let engine = self.engine(database);
+        let plan = self.query_plan();
+        let engine = Engine::new(&plan, database);
         let mut failures = Vec::new();
-        let sketcher = sketcher.keep_sequence(self.reads_sequence());
+        let sketcher = sketcher.keep_sequence(plan.reads_sequence());
         Ingest::new(inputs, &sketcher, &self.progress).run(&|_, _| false, |batch| {
             let results = batch.into_iter().filter_map(Outcome::into_result);
             let queries: Vec<Genome> =
@@ -72,11 +73,12 @@ impl Search {
         mut each: impl FnMut(Hit) -> Result<()>,
     ) -> Result<()> {
         queries.check_comparable(database)?;
-        let engine = self.engine(database);
+        let plan = self.query_plan();
+        let engine = Engine::new(&plan, database);
         let stage = self.progress.start(queries.len());
         let (mut batch, mut hashes) = (Vec::new(), 0);
         for (_, id) in queries.catalogue()? {
-            let genome = self.load(queries, id)?;
+            let genome = plan.load(queries, id)?;
             hashes += genome.summary().hashes();
             batch.push(genome);
             if hashes >= BATCH_HASHES {
@@ -87,8 +89,13 @@ impl Search {
         engine.query(&batch, &mut each, &|| stage.advance(1))
     }
 
-    fn engine<'a>(&'a self, database: &'a Database) -> Engine<'a> {
-        Engine::new(self, database, Direction::Row, self.keeps_all())
+    fn query_plan(&self) -> Plan {
+        let job = match self.region_length {
+            _ if self.profile => Job::Profile,
+            Some(_) => Job::Regions,
+            None => Job::Query,
+        };
+        Plan::new(self, job)
     }
 }
 
@@ -105,22 +112,22 @@ impl Engine<'_> {
             .ids()
             .ids()
             .next()
-            .filter(|_| self.search.aligns() && self.database.sequences().is_none())
+            .filter(|_| self.plan.aligns() && self.database.sequences().is_none())
         {
-            self.search.load(self.database, id)?;
+            self.plan.load(self.database, id)?;
         }
         for query in queries {
             query
                 .parameters()
                 .check_comparable(self.database.parameters())
                 .map_err(|error| self.database.blame(error))?;
-            if self.search.aligns() && !query.has_sequence() {
+            if self.plan.aligns() && !query.has_sequence() {
                 return Err(confirm::no_sequence(query.summary()));
             }
         }
-        if self.search.profile {
+        if self.plan.job == Job::Profile {
             return queries.iter().try_for_each(|query| {
-                let members = profile::members(self.search, self.database, query)?;
+                let members = profile::members(self.plan, self.database, query)?;
                 advance();
                 or_no_hit(members, query).into_iter().try_for_each(&mut *each)
             });

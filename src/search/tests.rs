@@ -5,7 +5,6 @@ use std::num::NonZeroUsize;
 use rand::RngExt;
 
 use super::candidates::Engine;
-use super::compare::Direction;
 use super::*;
 use crate::report::Clustering;
 use crate::testing::{Rng, database, dna, mutated, repeats, rng};
@@ -26,7 +25,8 @@ type Rows = Vec<(String, String, Comparison)>;
 
 /// The hits of some queries, and the pairs compared and the partners read to find them.
 fn query(search: &Search, database: &Database, queries: &[Genome]) -> (Rows, (usize, usize)) {
-    let (engine, mut rows) = (Engine::new(search, database, Direction::Row, false), Vec::new());
+    let plan = Plan::new(search, Job::Query);
+    let (engine, mut rows) = (Engine::new(&plan, database), Vec::new());
     let mut note = |hit: Hit| {
         let name = |genome: &Summary| genome.name().to_owned();
         rows.extend(hit.reference.map(|genome| (name(&hit.query), name(&genome), hit.comparison)));
@@ -258,7 +258,8 @@ fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, u
     search.clone().exhaustive(true).edges(database, Shard::WHOLE, add).unwrap();
 
     let (ids, mut edges) = (order::ranked_ids(database, few.ranking()).unwrap(), 0);
-    let engine = Engine::new(search, database, Direction::Natural, false);
+    let plan = Plan::new(search, Job::Cluster);
+    let engine = Engine::new(&plan, database);
     let mut add = |edge: Hit| {
         few.add(&edge);
         edges += 1;

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::{Clustering, Details, Member};
-use crate::search::{Linkage, Search};
+use crate::search::{Job, Linkage, Plan, Search};
 use crate::wording::Term;
 use crate::{Comparison, Database, Flag, Result};
 
@@ -30,15 +30,16 @@ impl Clustering {
         database: &Database,
         linkage: Linkage,
     ) -> Result<Vec<Member>> {
-        (self.measure, self.limit) = (search.measure(), Some(search.widest()));
+        let plan = Plan::new(search, Job::Cluster);
+        (self.measure, self.limit) = (plan.limits.measure, Some(plan.limits.widest()));
         let (ranking, kept) = (self.names.clone(), self.kept);
-        search.link(database, (&ranking, kept), linkage, &mut |edge| {
+        plan.link(database, (&ranking, kept), linkage, &mut |edge| {
             self.add(&edge);
             Ok(())
         })?;
         let compare = |pairs: &[[usize; 2]]| {
             let names = pairs.iter().map(|pair| pair.map(|genome| self.names[genome].as_str()));
-            search.compare_stored(database, &Vec::from_iter(names))
+            plan.compare_stored(database, &Vec::from_iter(names))
         };
         let mut representatives = self.representatives(linkage);
         self.part_among_kept(&mut representatives, compare)?;
@@ -60,7 +61,7 @@ impl Clustering {
             known.into_iter().filter_map(|known| known.or_else(|| found.next())).collect();
 
         // Greedy clusters hold pairs that are up to twice the limit apart.
-        let lowest = (2.0 * search.least_ani() - 100.0).min(ONE_SPECIES);
+        let lowest = (2.0 * plan.limits.min_ani - 100.0).min(ONE_SPECIES);
         let pairs = loose_pairs(&representatives, &details);
         let is_apart =
             |found: &Comparison| found.ani < Some(lowest) || found.flags.contains(Flag::LowAf);

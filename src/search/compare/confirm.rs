@@ -1,162 +1,50 @@
 //! Takes one pair from its sketches to its hit, by way of an alignment if the search asks for one.
-//!
-//! Sketches then only choose the pairs. They do so with a margin, so that their own error does not
-//! decide which side of a limit a pair is on.
 
 use std::sync::Arc;
-
-use rayon::prelude::*;
 
 use super::regions::Regions;
 use crate::align::{self, Alignment, Prepared};
 use crate::kernel::Kernel;
 use crate::memory::{self, Gate};
-use crate::search::{Hit, Search};
+use crate::search::{Hit, Plan};
 use crate::store::Id;
 use crate::wording::Term;
-use crate::{
-    Comparer, Comparison, Database, Error, ErrorKind, Flag, Flags, Genome, Result, Summary,
-};
-
-/// Under this ANI, sketches may show nothing of a pair, so every pair is aligned.
-const SKETCHES_REACH: f64 = 78.0;
-/// A sketch may read lower than the alignment by these points, and by this share of the divergence.
-const MARGIN: (f64, f64) = (1.0, 0.2);
-/// It may also read this share of the aligned fraction.
-const LEAST_AF_SHARE: f64 = 0.5;
-/// Two genomes of under this many bases align in milliseconds, and one rearrangement can move their
-/// sketches' ANI by more than the margin. So they are aligned if the screen passes them at all.
-const QUICK_BASES: u64 = 200_000;
+use crate::{Comparison, Database, Error, ErrorKind, Flag, Flags, Genome, Result, Summary};
 
 /// Makes pairs wait their turn if they cannot be aligned side by side. They may take half of the
 /// memory, which leaves the rest for results and for the rows that wait.
-pub(in crate::search) fn alignment_gate() -> Gate {
+pub(super) fn alignment_gate() -> Gate {
     Gate::new(memory::available() / 2)
 }
 
-/// The lowest that sketches may read for a pair whose alignment gives `ani`.
-fn lowest_reading(ani: f64) -> f64 {
-    (ani - MARGIN.0 - MARGIN.1 * (100.0 - ani)).max(0.0)
-}
-
-impl Search {
-    /// Compares two genomes with the settings of this search, but for its limits.
-    ///
-    /// ```
-    /// let sequence = kmerdb::Record::read_all("fixtures/unknown.fna")?.remove(0).sequence;
-    /// let mut mutant = sequence.clone();
-    /// mutant[20_000] = if sequence[20_000] == b'A' { b'C' } else { b'A' };
-    /// mutant.drain(30_000..30_003);
-    ///
-    /// let sketcher = kmerdb::Sketcher::default().keep_sequence(true);
-    /// let (a, b) = (sketcher.sketch("a", [&sequence])?, sketcher.sketch("b", [&mutant])?);
-    /// let found = kmerdb::Search::default().align(true).compare(&a, &b)?.comparison;
-    /// assert_eq!((found.snps, found.indels), (Some(1), Some(1)));
-    /// # Ok::<(), kmerdb::Error>(())
-    /// ```
-    pub fn compare(&self, query: &Genome, reference: &Genome) -> Result<Hit> {
-        let sketched = self.sketch_comparer().compare(query, reference)?;
-        let mut row = Confirmer::new(self, query);
-        let (comparison, alignment) = row.confirm(reference, &sketched)?;
-        Ok(row.hit(reference, comparison, alignment))
+impl Plan {
+    /// A stored genome, with all that this search needs of it.
+    pub(in crate::search) fn load(&self, database: &Database, id: Id) -> Result<Genome> {
+        self.complete(database, id, database.genome_of(id)?)
     }
 
-    /// Compares pairs of stored genomes on all threads, each with its first as the query.
-    pub(crate) fn compare_stored(
-        &self,
-        database: &Database,
-        pairs: &[[&str; 2]],
-    ) -> Result<Vec<Comparison>> {
-        let compare = |comparer: &mut Comparer, [query, other]: [Id; 2]| {
-            self.progress.check()?;
-            let (query, other) = (self.load(database, query)?, self.load(database, other)?);
-            let sketched = comparer.compare(&query, &other)?;
-            Ok(Confirmer::new(self, &query).confirm(&other, &sketched)?.0)
-        };
-        let gate = alignment_gate();
-        let in_turn = |comparer: &mut Comparer, [query, other]: &[&str; 2]| {
-            let ids = [database.id_named(query)?, database.id_named(other)?];
-            if !self.aligns() {
-                return compare(comparer, ids);
-            }
-            let bytes = |id| database.summary_of(id).map(|genome| Prepared::bytes(&genome));
-            gate.admit(bytes(ids[0])? + bytes(ids[1])?, || compare(&mut comparer.clone(), ids))
-        };
-        let found: Vec<_> = pairs.par_iter().map_init(|| self.sketch_comparer(), in_turn).collect();
-        found.into_iter().collect()
-    }
-
-    /// Where alignment fills `ani`, the default estimator chooses the pairs.
-    pub(in crate::search) fn sketch_comparer(&self) -> Comparer {
-        if self.aligns() { self.comparer.with_auto() } else { self.comparer.clone() }
-    }
-
-    /// Whether pairs are aligned whatever their sketches say.
-    pub(in crate::search) fn aligns_all(&self) -> bool {
-        self.aligns() && (self.exhaustive || self.min_ani < SKETCHES_REACH)
-    }
-
-    /// The least that sketches must read for a pair to have a chance of reaching `ani`.
-    pub(in crate::search) fn needed_reading(&self, ani: f64) -> f64 {
-        match self.aligns() {
-            false => ani,
-            true if ani < SKETCHES_REACH => 0.0,
-            true => lowest_reading(ani),
+    pub(super) fn complete(&self, database: &Database, id: Id, sketch: Genome) -> Result<Genome> {
+        if !self.reads_sequence() {
+            return Ok(sketch);
         }
-    }
-
-    /// The search that the index is screened for.
-    pub(in crate::search) fn for_screen(&self) -> Self {
-        let min_af =
-            self.min_af.max(self.min_af_both) * if self.aligns() { LEAST_AF_SHARE } else { 1.0 };
-        let (min_ani, comparer) = (self.needed_reading(self.min_ani), self.sketch_comparer());
-        Self { min_ani, min_af, comparer, ..self.clone() }
-    }
-
-    /// Whether a pair could be kept, from what its sketches say.
-    pub(in crate::search) fn is_hopeful(
-        &self,
-        sketched: &Comparison,
-        [query, other]: [&Summary; 2],
-    ) -> bool {
-        if !self.aligns() {
-            return self.keeps(sketched);
+        match database.sequence_of(id, sketch.summary())? {
+            None if self.aligns() => Err(database.blame(no_sequence(sketch.summary()))),
+            sequence => Ok(sketch.with_sequence(sequence)),
         }
-        let shared = (sketched.af_query.unwrap_or(0.0) / 100.0 * query.bases() as f64).max(1.0);
-        let by_snps = self.max_snps.map_or(0.0, |snps| 100.0 * (1.0 - snps as f64 / shared));
-        let needed = self.needed_reading(self.min_ani.max(by_snps));
-        self.aligns_all()
-            || query.bases().max(other.bases()) < QUICK_BASES
-            || (sketched.ani_high.or(sketched.ani) >= Some(needed)
-                && sketched.larger_af() >= self.min_af * LEAST_AF_SHARE)
-    }
-
-    /// Whether a pair is kept, given its sketches' result and its final one. A pair that is all
-    /// tandem arrays is judged by its sketches, so that its row can say why it has no value.
-    pub(in crate::search) fn keeps_confirmed(
-        &self,
-        sketched: &Comparison,
-        found: &Comparison,
-    ) -> bool {
-        let is_unalignable = found.ani.is_none() && found.flags.contains(Flag::UnalignedArray);
-        self.keeps(found)
-            || (is_unalignable
-                && sketched.ani >= Some(self.min_ani)
-                && sketched.larger_af() >= self.min_af)
     }
 }
 
 /// Finishes the pairs of one genome.
-pub(in crate::search) struct Confirmer<'a> {
-    search: &'a Search,
+pub(super) struct Confirmer<'a> {
+    plan: &'a Plan,
     row: &'a Genome,
     /// Made for the first alignment, and kept for the rest.
     prepared: Option<Prepared>,
 }
 
 impl<'a> Confirmer<'a> {
-    pub fn new(search: &'a Search, row: &'a Genome) -> Self {
-        Self { search, row, prepared: None }
+    pub fn new(plan: &'a Plan, row: &'a Genome) -> Self {
+        Self { plan, row, prepared: None }
     }
 
     /// The final result for a pair, and its alignment if it has one.
@@ -165,7 +53,7 @@ impl<'a> Confirmer<'a> {
         other: &Genome,
         sketched: &Comparison,
     ) -> Result<(Comparison, Option<Alignment>)> {
-        if !self.search.aligns() {
+        if !self.plan.aligns() {
             return Ok((sketched.clone(), None));
         }
         let own = match &mut self.prepared {
@@ -173,13 +61,13 @@ impl<'a> Confirmer<'a> {
             none => none.insert(prepare(self.row)?),
         };
         let pair = [&*own, &prepare(other)?];
-        let alignment = align::align(Kernel::chosen(), pair, &self.search.progress)?;
-        Ok((aligned(sketched, &alignment, self.search.comparer.level()), Some(alignment)))
+        let alignment = align::align(Kernel::chosen(), pair, &self.plan.progress)?;
+        Ok((aligned(sketched, &alignment, self.plan.comparer.level()), Some(alignment)))
     }
 
     pub fn hit(&self, other: &Genome, comparison: Comparison, alignment: Option<Alignment>) -> Hit {
         let pair = [self.row, other];
-        let regions = self.search.region_length.map(|window| match alignment {
+        let regions = self.plan.region_length.map(|window| match alignment {
             Some(alignment) => Regions::of_alignment(pair, alignment, window),
             None => Regions::of_sketches(pair, window),
         });

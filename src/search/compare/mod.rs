@@ -1,4 +1,4 @@
-//! Compares rows with their candidates, on all threads.
+//! The third step: compares rows with their candidates, on all threads.
 //!
 //! A comparison needs the row's sketch in a hash table, and the partner's unpacked. The table
 //! serves all partners of its row. A partner that several rows have is read and unpacked once for
@@ -6,6 +6,7 @@
 //! one.
 
 pub(super) mod confirm;
+mod pair;
 pub(super) mod regions;
 pub(super) mod top;
 
@@ -15,8 +16,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::plan::Direction;
 use super::screen::Candidate;
-use super::{Hit, RowGenome, Search};
+use super::{Hit, Plan, RowGenome};
 use crate::align::Prepared;
 use crate::estimate::is_natural_target;
 use crate::genome::samples::Samples;
@@ -34,22 +36,12 @@ const TASK_PAIRS: usize = 128;
 /// tables.
 const TASKS_PER_THREAD: usize = 8;
 
-/// Which genome of a pair is the target t.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    /// The genome of the row.
-    Row,
-    /// The one that does not depend on their order.
-    Natural,
-}
-
 /// A row's number, and the candidates to compare it with.
 pub(super) type Listed<'a> = (usize, &'a [Candidate]);
 
 pub(super) struct Comparers<'a> {
-    search: &'a Search,
+    plan: &'a Plan,
     database: &'a Database,
-    direction: Direction,
     /// One for each thread, so that buffers and tables are reused.
     comparers: Vec<Mutex<Comparer>>,
     /// The buffers of earlier tiles.
@@ -81,12 +73,11 @@ struct Job {
 }
 
 impl<'a> Comparers<'a> {
-    pub fn new(search: &'a Search, database: &'a Database, direction: Direction) -> Self {
-        let comparer = |_| Mutex::new(search.sketch_comparer());
+    pub fn new(plan: &'a Plan, database: &'a Database) -> Self {
+        let comparer = |_| Mutex::new(plan.comparer.clone());
         Self {
-            search,
+            plan,
             database,
-            direction,
             comparers: (0..=rayon::current_num_threads()).map(comparer).collect(),
             spare: Mutex::default(),
             gate: alignment_gate(),
@@ -122,7 +113,7 @@ impl<'a> Comparers<'a> {
             let of_rows = tile.pairs.chunk_by(|a, b| a.slot == b.slot);
             let tasks: Vec<&[Job]> = of_rows.flat_map(|jobs| jobs.chunks(size)).collect();
             let run = |jobs: &&[Job]| {
-                self.search.progress.check()?;
+                self.plan.progress.check()?;
                 self.run(&genome(rows[jobs[0].slot].0)?, jobs, &unpacked)
             };
             let done: Vec<_> = tasks.par_iter().with_max_len(1).map(run).collect();
@@ -184,7 +175,7 @@ impl<'a> Comparers<'a> {
         tile: &[(Genome, Samples)],
     ) -> Result<Vec<(Id, Hit)>> {
         self.compared.fetch_add(jobs.len(), Relaxed);
-        if !self.search.aligns() {
+        if !self.plan.aligns() {
             let thread = rayon::current_thread_index().map_or(0, |thread| thread + 1);
             let comparer = &self.comparers[thread % self.comparers.len()];
             return self.run_with(&mut locked(comparer), row, jobs, tile);
@@ -195,7 +186,7 @@ impl<'a> Comparers<'a> {
         }
         // Its buffers are its own, so that a thread holds none while it waits.
         self.gate.admit(Prepared::bytes(row.summary()) + largest, || {
-            self.run_with(&mut self.search.sketch_comparer(), row, jobs, tile)
+            self.run_with(&mut self.plan.comparer.clone(), row, jobs, tile)
         })
     }
 
@@ -206,14 +197,14 @@ impl<'a> Comparers<'a> {
         jobs: &[Job],
         tile: &[(Genome, Samples)],
     ) -> Result<Vec<(Id, Hit)>> {
-        let (mut confirmer, mut hits) = (Confirmer::new(self.search, row), Vec::new());
+        let (mut confirmer, mut hits) = (Confirmer::new(self.plan, row), Vec::new());
         for job in jobs {
-            self.search.progress.check()?;
+            self.plan.progress.check()?;
             let (other, samples) = match job.unpacked.map(|place| &tile[place as usize]) {
                 Some((genome, samples)) => (genome.clone(), Some(samples)),
                 None => (self.load(job.id)?, None),
             };
-            let is_target = self.direction == Direction::Row
+            let is_target = self.plan.direction == Direction::Row
                 || is_natural_target(row.summary(), other.summary());
             let mut sketched = comparer.compare_holding(row, &other, samples, is_target)?;
             if !is_target {
@@ -223,15 +214,15 @@ impl<'a> Comparers<'a> {
             {
                 tracing::warn!(
                     "the estimator {} cannot work on these reads, as between {} and {}, so such pairs have no ANI; use the default one",
-                    self.search.comparer.estimator(),
+                    self.plan.comparer.estimator(),
                     row.summary().name(),
                     other.summary().name()
                 );
             }
-            if !self.search.is_hopeful(&sketched, [row.summary(), other.summary()]) {
+            if !self.plan.is_hopeful(&sketched, [row.summary(), other.summary()]) {
                 continue;
             }
-            let other = self.search.complete(self.database, job.id, other)?;
+            let other = self.plan.complete(self.database, job.id, other)?;
             let (comparison, alignment) = confirmer.confirm(&other, &sketched)?;
             if comparison.flags.contains(Flag::UnalignedArray)
                 && !self.has_warned.swap(true, Relaxed)
@@ -243,7 +234,7 @@ impl<'a> Comparers<'a> {
                     Term::Align
                 );
             }
-            if self.search.keeps_confirmed(&sketched, &comparison) {
+            if self.plan.keeps_confirmed(&sketched, &comparison) {
                 hits.push((job.id, confirmer.hit(&other, comparison, alignment)));
             }
         }

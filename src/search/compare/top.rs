@@ -19,7 +19,7 @@ pub(in crate::search) fn best(
     mut group: Group,
     genome: RowGenome<'_>,
 ) -> Result<Vec<Vec<Hit>>> {
-    let top = engine.search.top.unwrap_or(usize::MAX);
+    let top = engine.plan.top;
     let mut wave = top.max(FIRST_WAVE);
     group.iter_mut().for_each(|row| row.1.sort_by(|a, b| b.ceiling.total_cmp(&a.ceiling)));
     let mut waiting: Vec<(usize, &[Candidate])> =
@@ -31,7 +31,7 @@ pub(in crate::search) fn best(
             let last = hits.get(top - 1).map(|hit| &hit.comparison);
             let bar =
                 last.filter(|last| !last.flags.contains(Flag::LowAf)).and_then(|last| last.ani);
-            let bar = bar.map(|ani| engine.search.needed_reading(ani));
+            let bar = bar.map(|ani| engine.plan.margin.lowest_ani(ani));
             let hopeful = list.partition_point(|candidate| Some(candidate.ceiling) >= bar);
             rows.push((*row, list.split_off(..hopeful.min(wave)).unwrap_or_default()));
         }

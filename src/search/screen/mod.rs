@@ -18,7 +18,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{RowGenome, Search};
+use super::RowGenome;
+use super::plan::ScreenLimits;
 use crate::store::{Holders, Id, IdSet, Probes};
 use crate::wording::Term;
 use crate::{Database, Error, Result};
@@ -68,8 +69,8 @@ pub(super) struct Screen<'a> {
 }
 
 impl<'a> Screen<'a> {
-    pub fn new(search: &Search, database: &'a Database) -> Self {
-        Self { database, rule: Rule::new(search, database) }
+    pub fn new(limits: ScreenLimits, database: &'a Database) -> Self {
+        Self { database, rule: Rule::new(limits, database) }
     }
 
     /// Calls `each` with every row in turn, and its candidates by rising id.

@@ -16,13 +16,13 @@ use std::sync::OnceLock;
 
 use super::row::Row;
 use super::sharing::{HALF_STRIP, Sharing, Stretches};
-use super::{Candidate, Search};
+use super::{Candidate, ScreenLimits};
 use crate::estimate::auto::constants::{
     DENSE, ISLAND_RATE, LEAST_CORRECTED, LEAST_SHARED, SHORT_GENOME,
 };
 use crate::estimate::stats::solve::{intact, r_of};
 use crate::store::Id;
-use crate::{Comparison, Database, Estimator, Result, Summary};
+use crate::{Comparison, Database, Result, Summary};
 
 /// This share of the matches that a hit needs is asked for, less a few. The rest is left for a
 /// genome's scattered repeats: where one k-mer stands for several samples, it can decide among a
@@ -88,13 +88,13 @@ struct Shape {
 }
 
 impl<'a> Rule<'a> {
-    pub fn new(search: &Search, database: &'a Database) -> Self {
-        let (k, rate) = (database.parameters().k.get() as f64, 1.0 - search.min_ani / 100.0);
-        let min_af = Some(search.min_af / 100.0).filter(|&share| share > 0.0);
+    pub fn new(limits: ScreenLimits, database: &'a Database) -> Self {
+        let (k, rate) = (database.parameters().k.get() as f64, 1.0 - limits.min_ani / 100.0);
+        let min_af = Some(limits.min_af / 100.0).filter(|&share| share > 0.0);
         Self {
             database,
-            min_ani: search.min_ani,
-            is_auto: search.comparer.estimator() == Estimator::Auto,
+            min_ani: limits.min_ani,
+            is_auto: limits.is_auto,
             k,
             aligned: min_af.unwrap_or(Comparison::LOW_AF / 100.0),
             island_share: min_af.unwrap_or(ISLAND_SHARE),

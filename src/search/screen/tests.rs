@@ -57,7 +57,7 @@ fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing
 fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
     let (genomes, mut rng) = (collection(), rng(2));
     let (database, _folder) = database(&genomes);
-    let rule = Rule::new(&Search::default(), &database);
+    let rule = Rule::new(ScreenLimits { min_ani: 80.0, min_af: 0.0, is_auto: true }, &database);
     let mut misses = 0;
     for genome in genomes.iter().step_by(7) {
         let mut ledger = Ledger::new(Row::new(0, genome));
@@ -83,8 +83,8 @@ fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
 fn a_row_has_the_same_candidates_in_any_company() {
     let genomes = collection();
     let (database, _folder) = database(&genomes);
-    let search = Search::default().min_ani(96.0).unwrap();
-    let screen = Screen::new(&search, &database);
+    let limits = ScreenLimits { min_ani: 96.0, min_af: 0.0, is_auto: true };
+    let screen = Screen::new(limits, &database);
     let pairs = Pairs {
         rows: 3..genomes.len(),
         genome: &|row| Ok(genomes[row].clone()),

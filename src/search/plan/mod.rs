@@ -1,0 +1,138 @@
+//! The first step: a user's settings and a [`Job`] become a [`Plan`].
+//!
+//! All that follows from a setting is decided here. The later steps read the plan, and never the
+//! settings.
+
+mod job;
+mod limits;
+mod margin;
+mod probe;
+
+pub(crate) use job::Job;
+pub(super) use limits::Limits;
+pub(super) use probe::{Probe, ScreenLimits};
+
+use super::{Measure, Search};
+use crate::{Comparer, Comparison, Flag, Progress, Summary};
+use margin::Margin;
+
+/// Which genome of a pair is the target t.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    /// The genome of the row.
+    Row,
+    /// The one that does not depend on their order.
+    Natural,
+}
+
+/// Which candidates are aligned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Aligning {
+    None,
+    /// Those whose sketches come within the margin of the limits.
+    Hopeful,
+    /// All, whatever their sketches say.
+    Every,
+}
+
+/// All that one search will do.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(super) job: Job,
+    pub limits: Limits,
+    /// The most hits of one query.
+    pub(super) top: usize,
+    /// No shortcut is taken.
+    pub exhaustive: bool,
+    /// Even a pair with no estimate gets a row, as limits of 0 ask. In a matrix, such a pair has an
+    /// empty cell whether or not it is compared.
+    lists_unrelated: bool,
+    /// For the sketches. Where alignment fills `ani`, the default estimator chooses the pairs.
+    pub(super) comparer: Comparer,
+    pub(super) direction: Direction,
+    aligning: Aligning,
+    pub(super) margin: Margin,
+    /// If hits get their regions: the most letters of the query in each.
+    pub(super) region_length: Option<u64>,
+    pub progress: Progress,
+}
+
+impl Plan {
+    pub fn new(search: &Search, job: Job) -> Self {
+        let limits = search.limits;
+        let aligns = search.align || limits.measure != Measure::Ani || limits.max_snps.is_some();
+        let margin = if aligns { Margin::FOR_ALIGNMENT } else { Margin::NONE };
+        let aligning = match aligns {
+            false => Aligning::None,
+            true if search.exhaustive || limits.min_ani < margin.blind_under => Aligning::Every,
+            true => Aligning::Hopeful,
+        };
+        let has_no_limit = [limits.min_ani, limits.min_af, limits.min_af_both] == [0.0; 3];
+        Self {
+            job,
+            limits,
+            top: search.top.unwrap_or(usize::MAX),
+            exhaustive: search.exhaustive,
+            lists_unrelated: has_no_limit && !matches!(job, Job::Square | Job::Tree),
+            comparer: if aligns { search.comparer.with_auto() } else { search.comparer.clone() },
+            direction: match job {
+                Job::Query | Job::Profile | Job::Regions | Job::Pair => Direction::Row,
+                Job::Edges | Job::Square | Job::Tree | Job::Cluster => Direction::Natural,
+            },
+            aligning,
+            margin,
+            region_length: search.region_length,
+            progress: search.progress.clone(),
+        }
+    }
+
+    /// The same, but it keeps a pair however far apart the two are.
+    pub fn at_any_distance(&self) -> Self {
+        Self {
+            limits: Limits { min_ani: 0.0, max_snps: None, ..self.limits },
+            aligning: if self.aligns() { Aligning::Every } else { Aligning::None },
+            ..self.clone()
+        }
+    }
+
+    /// The same, but an estimator with a direction takes the row as t.
+    pub(super) fn along_rows(self) -> Self {
+        Self { direction: Direction::Row, ..self }
+    }
+
+    pub(super) fn aligns(&self) -> bool {
+        self.aligning != Aligning::None
+    }
+
+    /// Whether it uses the sequence of a genome that has one.
+    pub(super) fn reads_sequence(&self) -> bool {
+        self.aligns() || self.region_length.is_some()
+    }
+
+    /// Whether a pair could be kept, from what its sketches say.
+    pub(super) fn is_hopeful(&self, sketched: &Comparison, [query, other]: [&Summary; 2]) -> bool {
+        let Self { limits, margin, .. } = self;
+        match self.aligning {
+            Aligning::None => limits.keep(sketched),
+            Aligning::Every => true,
+            Aligning::Hopeful if query.bases().max(other.bases()) < margin.quick_bases => true,
+            Aligning::Hopeful => {
+                let shared = sketched.af_query.unwrap_or(0.0) / 100.0 * query.bases() as f64;
+                let as_ani = |snps: u64| 100.0 * (1.0 - snps as f64 / shared.max(1.0));
+                let min_ani = limits.min_ani.max(limits.max_snps.map_or(0.0, as_ani));
+                sketched.ani_high.or(sketched.ani) >= Some(margin.lowest_ani(min_ani))
+                    && sketched.larger_af() >= margin.lowest_af(limits.min_af)
+            }
+        }
+    }
+
+    /// Whether a pair is kept, given its sketches' result and its final one. A pair that is all
+    /// tandem arrays is judged by its sketches, so that its row can say why it has no value.
+    pub(super) fn keeps_confirmed(&self, sketched: &Comparison, found: &Comparison) -> bool {
+        let is_unalignable = found.ani.is_none() && found.flags.contains(Flag::UnalignedArray);
+        self.limits.keep(found)
+            || (is_unalignable
+                && sketched.ani >= Some(self.limits.min_ani)
+                && sketched.larger_af() >= self.limits.min_af)
+    }
+}
