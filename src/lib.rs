@@ -28,7 +28,7 @@
 //! | Sketch sequence | [`Sketcher`], which gives a [`Genome`] |
 //! | Compare two genomes | [`Comparer`], which gives a [`Comparison`] |
 //! | Keep genomes | [`Writer`] and [`Database`] |
-//! | Find relatives, or compare all with all | [`Search`] |
+//! | Find relatives, or compare all with all | [`Search`], or [`Search::for_job`] with the command's defaults |
 //! | Align them, count SNPs, or see where they match | [`Search::align`], [`Search::regions`] |
 //! | Write tables, trees, clusters and pictures | [`report`] |
 //! | Use the papers' statistics | [`stats`] |
@@ -69,7 +69,7 @@ pub use genome::{Genome, Summary};
 pub use input::{Inputs, Metadata, NameFrom, Record};
 pub use parameters::{KmerLength, Parameters, Scaled, Strand};
 pub use progress::{Cancel, Progress};
-pub use search::{AniMatrix, Hit, Measure, Region, Regions, Search, Shard};
+pub use search::{AniMatrix, Hit, Job, Measure, Region, Regions, Search, SearchOptions, Shard};
 pub use sketch::Sketcher;
 pub use store::{AddOptions, Added, Database, Findings, Writer};
 pub use wording::Wording;

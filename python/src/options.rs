@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use kmerdb::report::HitOptions;
 use kmerdb::stats::Confidence;
 use kmerdb::{
-    AddOptions, Comparer, Error, ErrorKind, Inputs, Measure, Metadata, Parameters, Progress,
-    Result, Search,
+    AddOptions, Comparer, Error, ErrorKind, Inputs, Job, Measure, Metadata, Parameters, Progress,
+    Result, Search, SearchOptions,
 };
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
@@ -143,7 +143,7 @@ options! {
     Searching {
         min_ani: Option<f64>,
         min_af: Option<f64>,
-        min_af_both: f64,
+        min_af_both: Option<f64>,
         top: Option<i64>,
         estimator: Option<String>,
         confidence: Option<f64>,
@@ -152,7 +152,7 @@ options! {
         align: bool,
         pub profile: bool,
         by: Option<String>,
-        pub max_snps: Option<u64>,
+        max_snps: Option<u64>,
         columns: Vec<String>,
         pub window: Option<i64>,
     }
@@ -163,30 +163,28 @@ impl Searching {
         parsed(self.by.as_ref(), Measure::default())
     }
 
-    /// The two limits are the defaults of this kind of search.
-    pub fn search(&self, min_ani: f64, min_af: f64, progress: &Progress) -> Result<Search> {
-        if self.estimator.is_some() && (self.align || self.profile || self.by()? != Measure::Ani) {
-            return Err(wrong("`estimator` does not go with `align`, `by` or `profile`"));
-        } else if self.align && self.profile {
-            return Err(wrong("`align` does not go with `profile`, since reads cannot be aligned"));
-        }
-        let comparer = Comparer::new(parsed(self.estimator.as_ref(), Default::default())?)
+    pub fn search(&self, job: Job, progress: &Progress) -> Result<Search> {
+        Search::for_job(job, &self.options(progress)?)
+    }
+
+    pub fn options(&self, progress: &Progress) -> Result<SearchOptions> {
+        let positive = |top: i64| usize::try_from(top).ok().and_then(NonZeroUsize::new);
+        let top = self.top.map(|top| positive(top).ok_or_else(|| wrong("`top` must be 1 or more")));
+        let mut options = SearchOptions::default();
+        options.comparer = Comparer::new(parsed(self.estimator.as_ref(), Default::default())?)
             .confidence(parsed(self.confidence, Confidence::default())?)
             .all_estimators(self.all_estimators);
-        let search = Search::new(comparer)
-            .min_ani(self.min_ani.unwrap_or(min_ani))?
-            .min_af(self.min_af.unwrap_or(min_af))?
-            .min_af_both(self.min_af_both)?
-            .exhaustive(self.exhaustive)
-            .align(self.align)
-            .profile(self.profile)
-            .by(self.by()?)
-            .progress(progress.clone());
-        let search = self.max_snps.into_iter().fold(search, Search::max_snps);
-        self.top.into_iter().try_fold(search, |search, top| {
-            let top = usize::try_from(top).ok().and_then(NonZeroUsize::new);
-            Ok(search.top(top.ok_or_else(|| wrong("`top` must be 1 or more"))?))
-        })
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        options.min_af_both = self.min_af_both;
+        options.top = top.transpose()?;
+        options.exhaustive = self.exhaustive;
+        options.by = self.by()?;
+        // Python's `by` stands for the command's --align and --by together.
+        options.align = self.align || options.by != Measure::Ani;
+        options.max_snps = self.max_snps;
+        options.progress = progress.clone();
+        Ok(options)
     }
 
     /// The columns of its hits, where some genomes may be read sets.

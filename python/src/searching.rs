@@ -6,7 +6,7 @@ use std::path::Path;
 use kmerdb::report::{
     Clustering, HitFormat, HitWriter, Linkage, Listing, Table, TableFormat, Tree, TreeMethod, Value,
 };
-use kmerdb::{Measure, Search, Shard};
+use kmerdb::{Job, Search, Shard};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyList};
 
@@ -40,7 +40,7 @@ impl<'py> FromPyObject<'_, 'py> for Queries {
 #[pyfunction]
 pub fn compare(py: Python<'_>, pair: [Genome; 2], searching: Searching) -> PyResult<Rows> {
     run(py, move |progress, _| {
-        let hit = searching.search(0.0, 0.0, progress)?.compare(&pair[0].0, &pair[1].0)?;
+        let hit = searching.search(Job::Pair, progress)?.compare(&pair[0].0, &pair[1].0)?;
         let (mut out, has_reads) =
             (Rows::default(), pair.iter().any(|genome| genome.0.summary().is_reads()));
         HitWriter::new(&mut out, JSON, searching.columns(has_reads))?.write(&hit)?;
@@ -68,7 +68,7 @@ pub fn regions(py: Python<'_>, pair: [Genome; 2], searching: Searching) -> PyRes
             .window
             .map(|window| positive(window).ok_or_else(|| wrong("`window` must be 1 or more")));
         let hit = searching
-            .search(0.0, 0.0, progress)?
+            .search(Job::Pair, progress)?
             .regions(window.transpose()?)
             .compare(&pair[0].0, &pair[1].0)?;
         let (mut out, count) = (Rows::default(), |count| Value::Count(Some(count)));
@@ -100,8 +100,10 @@ pub fn query(
     searching: Searching,
 ) -> PyResult<(Rows, Vec<PyErr>)> {
     let (out, errors) = database.read(py, move |database, progress| {
-        let min_ani = if searching.profile { Search::SPECIES_ANI } else { Search::MIN_ANI };
-        let (search, mut out) = (searching.search(min_ani, 0.0, progress)?, Rows::default());
+        let mut options = searching.options(progress)?;
+        options.reads = matches!(&queries, Queries::Files(reading) if reading.reads);
+        let job = if searching.profile { Job::Profile } else { Job::Query };
+        let (search, mut out) = (Search::for_job(job, &options)?, Rows::default());
         database.check_columns(&searching.columns(false).metadata)?;
         let writer = |out, has_reads| {
             HitWriter::new(out, JSON, searching.columns(has_reads || database.has_reads()))
@@ -138,7 +140,7 @@ pub fn edges(py: Python<'_>, database: Database, searching: Searching) -> PyResu
         database.check_columns(&columns.metadata)?;
         columns.edges = true;
         let mut writer = HitWriter::new(&mut out, JSON, columns)?;
-        let search = searching.search(Search::MIN_ANI, 0.0, progress)?;
+        let search = searching.search(Job::Edges, progress)?;
         search.edges(database, Shard::WHOLE, |edge| writer.write(&edge)).map(|()| out)
     })
 }
@@ -152,7 +154,7 @@ pub fn matrix(
 ) -> PyResult<(usize, Bound<'_, PyByteArray>)> {
     let (rows, cells) = database.read(py, move |database, progress| {
         let mut cells = memory::reserved(database.len().pow(2) * size_of::<f64>(), "use `edges`")?;
-        searching.search(0.0, 0.0, progress)?.rows(database, false, |row| {
+        searching.search(Job::Square, progress)?.rows(database, false, |row| {
             cells.extend(row.iter().flat_map(|cell| cell.unwrap_or(f64::NAN).to_ne_bytes()));
             Ok(())
         })?;
@@ -178,7 +180,7 @@ pub fn tree(
             "upgma" => TreeMethod::Upgma,
             _ => return Err(wrong("`method` must be nj or upgma")),
         };
-        let matrix = searching.search(0.0, searching.by()?.min_af(), progress)?.matrix(database)?;
+        let matrix = searching.search(Job::Tree, progress)?.matrix(database)?;
         let tree = Tree::new(&matrix, method);
         tree.warn_of_unrelated();
         Ok(tree.newick(matrix.names()))
@@ -212,10 +214,7 @@ pub fn cluster(
             _ => return Err(wrong("`method` must be greedy, single, complete or average")),
         };
         let (by, mut out) = (searching.by()?, Rows::default());
-        if (by == Measure::Snps) != searching.max_snps.is_some() {
-            return Err(wrong("`max_snps` and by=\"snps\" need each other"));
-        }
-        let search = searching.search(Search::SPECIES_ANI, by.min_af(), progress)?;
+        let search = searching.search(Job::Cluster, progress)?;
         let clustering = Clustering::new(database.summaries()?, quality.as_deref())?;
         let clustering = match keep {
             Keep::One(one) => match clustering.clone().keep(&[&one]) {

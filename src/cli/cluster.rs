@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{Clustering, Linkage, Listing, Member};
-use kmerdb::{Measure, Result, Search};
+use kmerdb::{Job, Measure, Result, Search};
 
 use super::collection::Collection;
 use super::options::{CompareOptions, MeasureOption, SketchOptions};
@@ -27,19 +27,19 @@ Each genome gets a row with its cluster, the cluster's representative, and its A
 pub struct Cluster {
     #[command(flatten)]
     collection: Collection,
-    /// The least ANI at which two genomes are near, in percent; by total_ani, the least of that
-    #[arg(long, value_name = "P", default_value_t = Search::SPECIES_ANI, allow_negative_numbers = true)]
-    min_ani: f64,
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    #[arg(help = format!("The least value of the larger aligned fraction, in percent [default: {}, or 0 by total_ani]", Measure::Ani.min_af()))]
+    #[arg(help = format!("The least ANI at which two genomes are near, in percent; by total_ani, the least of that [default: {}]", Job::Cluster.min_ani()))]
+    min_ani: Option<f64>,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("The least value of the larger aligned fraction, in percent [default: {}, or 0 by total_ani]", Job::Cluster.min_af(Measure::Ani)))]
     min_af: Option<f64>,
-    /// The least value of the smaller aligned fraction, in percent
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
-    min_af_both: f64,
+    /// The least value of the smaller aligned fraction, in percent [default: 0]
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    min_af_both: Option<f64>,
     #[command(flatten)]
     measure: MeasureOption,
     /// With --by snps: the most SNPs at which two genomes are near
-    #[arg(long, value_name = "N", required_if_eq("by", "snps"))]
+    #[arg(long, value_name = "N")]
     max_snps: Option<u64>,
     /// How near pairs become clusters
     #[arg(long, value_enum, default_value = "greedy")]
@@ -79,19 +79,13 @@ enum Method {
 
 impl Cluster {
     pub fn run(self, console: &Console) -> Result<()> {
-        let (by, min_af) = (self.measure.by, self.min_af.unwrap_or(self.measure.by.min_af()));
-        let search = self
-            .compare
-            .search(self.compare.comparer(), self.min_ani, min_af, console)?
-            .by(by)
-            .min_af_both(self.min_af_both)?;
-        let search = match self.max_snps {
-            Some(_) if by != Measure::Snps => {
-                return Err(usage("--max-snps needs --align --by snps"));
-            }
-            Some(max_snps) => search.max_snps(max_snps),
-            None => search,
-        };
+        let mut options = self.compare.search(&self.sketch, console);
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        options.min_af_both = self.min_af_both;
+        options.by = self.measure.by;
+        options.max_snps = self.max_snps;
+        let search = Search::for_job(Job::Cluster, &options)?;
         let list = self.representatives.clone().map(|path| OutputOption { output: Some(path) });
         if list.as_ref().is_some_and(|list| list.is_same_as(&self.table.to)) {
             return Err(usage(
@@ -125,7 +119,7 @@ impl Cluster {
             write_representatives(&members, &mut list)?;
             output::finish(list)?;
         }
-        Listing::new(&mut out, self.table.format()).members(&members, by, self.details)?;
+        Listing::new(&mut out, self.table.format()).members(&members, options.by, self.details)?;
         output::finish(out)?;
         let clusters = members.iter().map(|member| member.cluster).max().unwrap_or(0);
         tracing::info!("{} genome(s) in {clusters} cluster(s)", members.len());

@@ -6,12 +6,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use kmerdb::report::DotPlot;
-use kmerdb::{Database, Error, ErrorKind, Genome, Hit, Inputs, Parameters, Result, Search};
+use kmerdb::{
+    Database, Error, ErrorKind, Genome, Hit, Inputs, Job, Measure, Parameters, Result, Search,
+};
 
+use super::Console;
 use super::collection::{self, FileSettings};
 use super::options::{CompareOptions, SketchOptions};
 use super::output::{self, Image, OutputOption};
-use super::{Console, usage};
 
 /// Draw where a query matches its nearest relative, as SVG or PNG
 #[derive(Args)]
@@ -37,12 +39,12 @@ pub struct DotPlotCommand {
     /// Work out identity in windows of N bases [default: about a 400th of the query]
     #[arg(long, value_name = "N")]
     window: Option<NonZeroU64>,
-    /// The least ANI of the best hit, in percent
-    #[arg(long, value_name = "P", default_value_t = Search::MIN_ANI, allow_negative_numbers = true)]
-    min_ani: f64,
-    /// The least value of its larger aligned fraction, in percent
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
-    min_af: f64,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("The least ANI of the best hit, in percent [default: {}]", Job::Regions.min_ani()))]
+    min_ani: Option<f64>,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("The least value of its larger aligned fraction, in percent [default: {}]", Job::Regions.min_af(Measure::Ani)))]
+    min_af: Option<f64>,
     /// The kind of picture [default: by the extension of -o]
     #[arg(long, value_enum, required_unless_present = "output")]
     format: Option<Image>,
@@ -57,11 +59,10 @@ pub struct DotPlotCommand {
 impl DotPlotCommand {
     pub fn run(self, console: &Console) -> Result<()> {
         let image = self.to.image(self.format)?;
-        if self.sketch.reads {
-            return Err(usage("reads have no positions, and so no dot plot; assemble them first"));
-        }
-        let search =
-            self.compare.search(self.compare.comparer(), self.min_ani, self.min_af, console)?;
+        let mut options = self.compare.search(&self.sketch, console);
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        let search = Search::for_job(Job::Regions, &options)?;
         let inputs = self.sketch.with_samples(self.sketch.inputs(self.query.as_slice()))?;
         let others = self.sketch.paths(&inputs);
         let read = [&self.collection].into_iter().chain(&self.query).chain(&others);

@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{HitWriter, MatrixFormat, MatrixWriter, Tree, TreeMethod};
-use kmerdb::{Estimator, Result, Search, Shard};
+use kmerdb::{Estimator, Job, Measure, Result, Search, SearchOptions, Shard};
 
 use super::collection::Collection;
 use super::doubts::Doubts;
@@ -26,11 +26,11 @@ pub struct Matrix {
     #[command(flatten)]
     collection: Collection,
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    #[arg(help = format!("The least ANI, in percent; 0 is every pair [default: {} for edges, 0 for square and phylip]", Search::MIN_ANI))]
+    #[arg(help = format!("The least ANI, in percent; 0 is every pair [default: {} for edges, {} for square and phylip]", Job::Edges.min_ani(), Job::Square.min_ani()))]
     min_ani: Option<f64>,
-    /// The least value of the larger aligned fraction, in percent
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
-    min_af: f64,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("The least value of the larger aligned fraction, in percent [default: {}]", Job::Edges.min_af(Measure::Ani)))]
+    min_af: Option<f64>,
     /// Print only part I of N of the edges; the parts carry about equal work
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -86,16 +86,22 @@ impl Matrix {
         }
     }
 
+    fn search(&self, console: &Console) -> SearchOptions {
+        let mut options = self.compare.search(&self.sketch, console);
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        options.by = self.measure.by;
+        options
+    }
+
     fn edges(&self, format: query::Format, console: &Console) -> Result<()> {
         if self.order != Order::Name {
             return Err(usage("--order is for a square; add --format square or phylip"));
         }
         let (format, mut shown) = format.with(&self.columns, &self.compare)?;
-        let comparer = self.columns.comparer(&self.compare);
-        let search = self
-            .compare
-            .search(comparer, self.min_ani.unwrap_or(Search::MIN_ANI), self.min_af, console)?
-            .by(self.measure.by);
+        let mut options = self.search(console);
+        options.comparer = self.columns.comparer(&self.compare);
+        let search = Search::for_job(Job::Edges, &options)?;
         let (database, mut out) =
             self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
         database
@@ -117,10 +123,7 @@ impl Matrix {
                 "--shard, --all-estimators and --columns need a list of edges; use --format edges",
             ));
         }
-        let search = self
-            .compare
-            .search(self.compare.comparer(), self.min_ani.unwrap_or(0.0), self.min_af, console)?
-            .by(self.measure.by);
+        let search = Search::for_job(Job::Square, &self.search(console))?;
         let (database, mut out) =
             self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
         let matrix = (self.order == Order::Tree).then(|| search.matrix(&database)).transpose()?;

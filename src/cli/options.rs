@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use kmerdb::stats::Confidence;
 use kmerdb::{
     AddOptions, Comparer, Error, ErrorKind, Estimator, Inputs, KmerLength, Measure, Metadata,
-    NameFrom, Parameters, Result, Scaled, Search, Strand,
+    NameFrom, Parameters, Result, Scaled, SearchOptions, Strand,
 };
 
 use super::Console;
@@ -136,34 +136,27 @@ pub struct CompareOptions {
     #[arg(long)]
     exhaustive: bool,
     /// Align the pairs that the sketches choose, for a closer ANI, total ANI and SNPs (slower)
-    #[arg(long, conflicts_with_all = ["estimator", "reads"])]
+    #[arg(long)]
     pub align: bool,
 }
 
 impl CompareOptions {
-    pub fn comparer(&self) -> Comparer {
-        Comparer::new(self.estimator)
-    }
-
-    pub fn search(
-        &self,
-        comparer: Comparer,
-        min_ani: f64,
-        min_af: f64,
-        console: &Console,
-    ) -> Result<Search> {
-        let search = Search::new(comparer).min_ani(min_ani)?.min_af(min_af)?;
-        Ok(search
-            .exhaustive(self.exhaustive)
-            .align(self.align)
-            .progress(console.progress("comparing")))
+    /// These settings, to which a command adds its own.
+    pub fn search(&self, sketch: &SketchOptions, console: &Console) -> SearchOptions {
+        let mut options = SearchOptions::default();
+        options.comparer = Comparer::new(self.estimator);
+        options.exhaustive = self.exhaustive;
+        options.align = self.align;
+        options.reads = sketch.reads;
+        options.progress = console.progress("comparing");
+        options
     }
 }
 
 #[derive(Args)]
 pub struct MeasureOption {
     /// The value to use; total_ani and snps need --align
-    #[arg(long, value_name = "VALUE", default_value = "ani", value_parser = one_of::<Measure>(["ani", "total_ani", "snps"]), requires_ifs = [("total_ani", "align"), ("snps", "align")])]
+    #[arg(long, value_name = "VALUE", default_value = "ani", value_parser = one_of::<Measure>(["ani", "total_ani", "snps"]))]
     pub by: Measure,
 }
 
@@ -184,7 +177,9 @@ pub struct ColumnOptions {
 
 impl ColumnOptions {
     pub fn comparer(&self, compare: &CompareOptions) -> Comparer {
-        compare.comparer().confidence(self.confidence).all_estimators(self.all_estimators)
+        Comparer::new(compare.estimator)
+            .confidence(self.confidence)
+            .all_estimators(self.all_estimators)
     }
 
     pub fn any(&self) -> bool {

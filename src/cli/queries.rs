@@ -7,7 +7,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
-use kmerdb::{Comparer, Database, Hit, Inputs, Parameters, Result, Search, Summary};
+use kmerdb::{
+    Database, Hit, Inputs, Job, Measure, Parameters, Result, Search, SearchOptions, Summary,
+};
 
 use super::Console;
 use super::collection::{self, FileSettings};
@@ -34,11 +36,11 @@ pub struct Queries {
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    #[arg(help = format!("The least ANI, in percent; 0 prints every pair [default: {}, or {} for a profile]", Search::MIN_ANI, Search::SPECIES_ANI))]
+    #[arg(help = format!("The least ANI, in percent; 0 prints every pair [default: {}, or {} for a profile]", Job::Query.min_ani(), Job::Profile.min_ani()))]
     min_ani: Option<f64>,
-    /// The least value of the larger aligned fraction, in percent
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
-    min_af: f64,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("The least value of the larger aligned fraction, in percent [default: {}]", Job::Query.min_af(Measure::Ani)))]
+    min_af: Option<f64>,
     #[command(flatten)]
     to: OutputOption,
     #[command(flatten)]
@@ -58,11 +60,12 @@ pub struct Opened<'a> {
 }
 
 impl Queries {
-    /// `min_ani` is the default.
-    pub fn search(&self, comparer: Comparer, min_ani: f64, console: &Console) -> Result<Search> {
-        let min_ani = self.min_ani.unwrap_or(min_ani);
-        let search = self.compare.search(comparer, min_ani, self.min_af, console)?;
-        Ok(self.top.into_iter().fold(search, Search::top))
+    pub fn search(&self, console: &Console) -> SearchOptions {
+        let mut options = self.compare.search(&self.sketch, console);
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        options.top = self.top;
+        options
     }
 
     /// The output is opened first, so that a bad path fails before any sketching. With `sequence`,

@@ -2,7 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{HitFormat, HitOptions, HitWriter, TableFormat};
-use kmerdb::{Result, Search};
+use kmerdb::{Job, Result, Search};
 
 use super::doubts::Doubts;
 use super::options::{ColumnOptions, CompareOptions};
@@ -29,7 +29,7 @@ pub struct Query {
     #[arg(long, value_enum, default_value = "tsv")]
     format: Format,
     /// List only the genomes that a read set holds, each with its abundance
-    #[arg(long, conflicts_with_all = ["align", "estimator", "all_estimators"])]
+    #[arg(long)]
     profile: bool,
     #[command(flatten)]
     queries: Queries,
@@ -81,9 +81,9 @@ impl Query {
                 "another tool's format has no column for abundance; use tsv or json",
             ));
         }
-        let min_ani = if *profile { Search::SPECIES_ANI } else { Search::MIN_ANI };
-        let search =
-            queries.search(columns.comparer(&queries.compare), min_ani, console)?.profile(*profile);
+        let mut options = queries.search(console);
+        options.comparer = columns.comparer(&queries.compare);
+        let search = Search::for_job(if *profile { Job::Profile } else { Job::Query }, &options)?;
         let (opened, mut out) = queries.open(queries.compare.align, console)?;
         opened
             .database

@@ -4,10 +4,10 @@ use std::num::NonZeroU64;
 
 use clap::Args;
 use kmerdb::report::PafWriter;
-use kmerdb::{Result, Search};
+use kmerdb::{Job, Result, Search};
 
 use super::queries::Queries;
-use super::{Console, output, usage};
+use super::{Console, output};
 
 /// Print where each query matches its relatives, as PAF
 #[derive(Args)]
@@ -29,11 +29,7 @@ pub struct Regions {
 
 impl Regions {
     pub fn run(self, console: &Console) -> Result<()> {
-        if self.queries.sketch.reads {
-            return Err(usage("reads have no positions, and so no regions; assemble them first"));
-        }
-        let search =
-            self.queries.search(self.queries.compare.comparer(), Search::MIN_ANI, console)?;
+        let search = Search::for_job(Job::Regions, &self.queries.search(console))?;
         let (opened, mut out) = self.queries.open(true, console)?;
         let mut writer = PafWriter::new(&mut out);
         opened.search(&search.regions(self.window), console, |hit| writer.write(&hit))?;

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::Args;
-use kmerdb::{AniMatrix, Error, ErrorKind, Measure, Result};
+use kmerdb::{AniMatrix, Error, ErrorKind, Job, Measure, Result, Search};
 
 use super::Console;
 use super::collection::Collection;
@@ -17,11 +17,11 @@ pub struct Whole {
     /// Put these metadata columns before each name
     #[arg(long, value_name = "COLUMN,...", value_delimiter = ',')]
     label: Vec<String>,
-    /// A pair under this ANI counts as having no estimate
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
-    min_ani: f64,
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    #[arg(help = format!("So does a pair whose larger aligned fraction is under this [default: {}, or 0 by total_ani]", Measure::Ani.min_af()))]
+    #[arg(help = format!("A pair under this ANI counts as having no estimate [default: {}]", Job::Tree.min_ani()))]
+    min_ani: Option<f64>,
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    #[arg(help = format!("So does a pair whose larger aligned fraction is under this [default: {}, or 0 by total_ani]", Job::Tree.min_af(Measure::Ani)))]
     min_af: Option<f64>,
     #[command(flatten)]
     pub measure: MeasureOption,
@@ -42,11 +42,11 @@ impl Whole {
         check_size: fn(usize) -> Result<()>,
         draw: impl FnOnce(&AniMatrix, &[String]) -> Result<Vec<u8>>,
     ) -> Result<()> {
-        let min_af = self.min_af.unwrap_or(self.measure.by.min_af());
-        let search = self
-            .compare
-            .search(self.compare.comparer(), self.min_ani, min_af, console)?
-            .by(self.measure.by);
+        let mut options = self.compare.search(&self.sketch, console);
+        options.min_ani = self.min_ani;
+        options.min_af = self.min_af;
+        options.by = self.measure.by;
+        let search = Search::for_job(Job::Tree, &options)?;
         let (database, mut out) =
             self.collection.open(&self.sketch, self.compare.align, &self.to, console)?;
         if database.is_empty() {

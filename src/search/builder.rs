@@ -8,7 +8,8 @@ use crate::wording::Term;
 use crate::{Comparer, Error, Progress, Result};
 
 /// The settings of a query or a matrix. Results are the same at any thread count; the threads are
-/// those of the current rayon pool.
+/// those of the current rayon pool. Its methods take any mix of settings. To have the command's
+/// defaults and checks, start from [`for_job`](Self::for_job).
 ///
 /// ```
 /// use kmerdb::{Database, Inputs, Search};

@@ -32,7 +32,8 @@ pub use compare::regions::{Region, Regions};
 pub(crate) use groups::Groups;
 pub use linker::Linkage;
 pub use measure::Measure;
-pub(crate) use plan::{Job, Plan};
+pub(crate) use plan::Plan;
+pub use plan::{Job, SearchOptions};
 pub use shard::Shard;
 pub use square::AniMatrix;
 

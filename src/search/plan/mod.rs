@@ -1,15 +1,19 @@
 //! The first step: a user's settings and a [`Job`] become a [`Plan`].
 //!
-//! All that follows from a setting is decided here. The later steps read the plan, and never the
-//! settings.
+//! [`job`] has the defaults and [`options`] the conflicts. All that follows from a setting is then
+//! decided here. The later steps read the plan, and never the settings.
 
 mod job;
 mod limits;
 mod margin;
+mod options;
 mod probe;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use job::Job;
+pub use job::Job;
 pub(super) use limits::Limits;
+pub use options::SearchOptions;
 pub(super) use probe::{Probe, ScreenLimits};
 
 use super::{Measure, Search};
