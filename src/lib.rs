@@ -30,6 +30,7 @@
 //! | Keep genomes | [`Writer`] and [`Database`] |
 //! | Find relatives, or compare all with all | [`Search`], or [`Search::for_job`] with the command's defaults |
 //! | Align them, count SNPs, or see where they match | [`Search::align`], [`Search::regions`] |
+//! | Group genomes into species, or dereplicate them | [`cluster`] |
 //! | Write tables, trees, clusters and pictures | [`report`] |
 //! | Use the papers' statistics | [`stats`] |
 //!
@@ -41,6 +42,7 @@
 
 mod access;
 mod align;
+pub mod cluster;
 mod error;
 mod estimate;
 mod genome;

@@ -3,9 +3,8 @@
 use std::num::NonZeroU64;
 use std::path::Path;
 
-use kmerdb::report::{
-    Clustering, HitFormat, HitWriter, Linkage, Listing, Table, TableFormat, Tree, TreeMethod, Value,
-};
+use kmerdb::cluster::{Clustering, Linkage};
+use kmerdb::report::{HitFormat, HitWriter, Listing, Table, TableFormat, Tree, TreeMethod, Value};
 use kmerdb::{Job, Search, Shard};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyList};

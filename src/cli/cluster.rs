@@ -5,7 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use kmerdb::report::{Clustering, Linkage, Listing, Member};
+use kmerdb::cluster::{Clustering, Linkage, Member};
+use kmerdb::report::Listing;
 use kmerdb::{Job, Measure, Result, Search};
 
 use super::collection::Collection;

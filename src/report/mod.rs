@@ -1,7 +1,6 @@
-//! Results as tables, matrices, trees, clusters and pictures. Nothing here knows how a database is
-//! laid out.
+//! Prints and draws what it is given, as tables, matrices, trees and pictures. Nothing here runs a
+//! search, or knows how a database is laid out.
 
-mod cluster;
 mod dotplot;
 mod heatmap;
 mod hits;
@@ -14,8 +13,7 @@ mod table;
 mod tree;
 
 pub use crate::access::publish;
-pub use crate::search::Linkage;
-pub use cluster::{Clustering, Member};
+pub use crate::cluster::{Clustering, Linkage, Member};
 pub use dotplot::DotPlot;
 pub use heatmap::Heatmap;
 pub use hits::{HitFormat, HitOptions, HitWriter};

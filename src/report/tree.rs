@@ -4,16 +4,7 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 
-use crate::{AniMatrix, Measure};
-
-/// A pair with no estimate is put this far apart, or as far as the farthest pair that has one.
-const UNRELATED: f64 = 0.3;
-/// The same, in SNPs. It is far enough that no stranger can seem to be part of an outbreak.
-const UNRELATED_SNPS: f64 = 100_000.0;
-
-pub(super) fn unrelated_distance(measure: Measure) -> f64 {
-    if measure == Measure::Snps { UNRELATED_SNPS } else { UNRELATED }
-}
+use crate::AniMatrix;
 
 /// How a [`Tree`] is built.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +42,7 @@ impl Tree {
         let leaves = matrix.names().len();
         let known = |a, b| matrix.get(a, b).map(|value| matrix.measure().distance(value));
         let pairs = || (0..leaves).flat_map(|a| (0..a).map(move |b| known(a, b)));
-        let least = unrelated_distance(matrix.measure());
+        let least = matrix.measure().unrelated_distance();
         let unrelated =
             (pairs().filter(Option::is_none).count(), pairs().flatten().fold(least, f64::max));
         let distance = |a, b| known(a, b).unwrap_or(unrelated.1);
@@ -278,8 +269,10 @@ mod tests {
 
     #[test]
     fn upgma_writes_newick_with_safe_labels() {
-        let mut matrix =
-            AniMatrix::empty(["a_1", "it's (b)", "c.2"].map(String::from).to_vec(), Measure::Ani);
+        let mut matrix = AniMatrix::empty(
+            ["a_1", "it's (b)", "c.2"].map(String::from).to_vec(),
+            crate::Measure::Ani,
+        );
         matrix.set(0, 1, Some(98.0));
         let tree = Tree::new(&matrix, TreeMethod::Upgma);
         assert_eq!(

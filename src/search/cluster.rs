@@ -5,13 +5,13 @@ use crate::{Database, Result};
 
 impl Search {
     /// Gives `each` enough of the [`edges`](Self::edges) for a
-    /// [`Clustering`](crate::report::Clustering) to find the clusters that all of them would give:
+    /// [`Clustering`](crate::cluster::Clustering) to find the clusters that all of them would give:
     /// a few for each genome, in no set order; or for complete and average linkage, the pairs
     /// within each group that single linkage gives. `ranking` names every genome once, the best
     /// first.
     ///
     /// ```
-    /// use kmerdb::report::{Clustering, Linkage};
+    /// use kmerdb::cluster::{Clustering, Linkage};
     ///
     /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
     /// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;

@@ -5,6 +5,11 @@ use std::str::FromStr;
 
 use crate::{Comparison, Error, Result};
 
+/// A pair with no estimate is put this far apart, or as far as the farthest pair that has one.
+const UNRELATED: f64 = 0.3;
+/// The same, in SNPs. It is far enough that no stranger can seem to be part of an outbreak.
+const UNRELATED_SNPS: f64 = 100_000.0;
+
 /// What fills a matrix, and so a tree, a heat map or a clustering. All but ANI need alignment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,6 +58,11 @@ impl Measure {
     /// The length of a branch between two genomes.
     pub(crate) fn distance(self, value: f64) -> f64 {
         if self == Self::Snps { value } else { 1.0 - value / 100.0 }
+    }
+
+    /// The least distance of a pair with no estimate.
+    pub(crate) fn unrelated_distance(self) -> f64 {
+        if self == Self::Snps { UNRELATED_SNPS } else { UNRELATED }
     }
 
     /// A number that is higher for a nearer pair.

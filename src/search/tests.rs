@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::candidates::Engine;
 use super::*;
-use crate::report::Clustering;
+use crate::cluster::Clustering;
 use crate::testing::{Rng, database, dna, mutated, repeats, rng};
 use crate::{Comparer, Database, Flag, Parameters, Scaled, Sketcher};
 

@@ -2,7 +2,6 @@
 //! first.
 
 use super::Clustering;
-use crate::report::tree::unrelated_distance;
 use crate::search::Groups;
 
 /// Rounding must not take a mean that is on the line past it.
@@ -50,7 +49,7 @@ impl Clustering {
         let (firsts, mut groups) = (self.single(), Groups::new(self.edges.len()));
         let mut genomes: Vec<usize> = (0..firsts.len()).collect();
         genomes.sort_by_key(|&genome| firsts[genome]);
-        let unrelated = unrelated_distance(self.measure).max(2.0 * limit);
+        let unrelated = self.measure.unrelated_distance().max(2.0 * limit);
         for group in
             genomes.chunk_by(|&a, &b| firsts[a] == firsts[b]).filter(|group| group.len() > 1)
         {

@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::ingest::Fingerprint;
 use crate::input::whole_genome;
-use crate::search::Linkage;
+pub use crate::search::Linkage;
 use crate::wording::Term;
 use crate::{Comparison, Error, ErrorKind, Flags, Hit, Measure, Result, Summary};
 use quality::Formula;
@@ -47,7 +47,7 @@ pub struct Member {
 /// Clusters a collection. [`run`](Self::run) does all of that:
 ///
 /// ```
-/// use kmerdb::report::{Clustering, Linkage};
+/// use kmerdb::cluster::{Clustering, Linkage};
 ///
 /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
 /// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
@@ -61,7 +61,7 @@ pub struct Member {
 /// [`Search::cluster_edges`](crate::Search::cluster_edges) gives, but takes any.
 ///
 /// ```
-/// use kmerdb::report::{Clustering, Linkage};
+/// use kmerdb::cluster::{Clustering, Linkage};
 ///
 /// let inputs = kmerdb::Inputs::new(["fixtures/genomes"]);
 /// let (database, _) = kmerdb::Database::sketch(&inputs, &Default::default(), &Default::default())?;
