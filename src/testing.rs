@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{Database, Genome, Writer};
+use crate::{Database, Genome, Parameters, Scaled, Sketcher, Writer};
 
 pub type Rng = Xoshiro256PlusPlus;
 
@@ -48,4 +48,36 @@ pub fn database(genomes: &[Genome]) -> (Database, tempfile::TempDir) {
     }
     writer.close().unwrap();
     (Database::open(path).unwrap(), folder)
+}
+
+/// A sketch of a short sequence, with as many samples as a far longer one has by default.
+fn small(name: impl ToString, scaled: u32, records: &[&[u8]]) -> Genome {
+    let parameters =
+        Parameters { scaled: Scaled::new(scaled).unwrap(), min_hashes: 0, ..Default::default() };
+    Sketcher::new(parameters).sketch(&name.to_string(), records).unwrap()
+}
+
+/// Families whose strains descend from each other, so that chains join what no one edge does.
+pub fn lineages(rng: &mut Rng, families: usize, strains: usize, step: f64) -> Vec<Genome> {
+    let mut sequences: Vec<Vec<u8>> = Vec::new();
+    for n in 0..families * strains {
+        // The families take turns, and lengths differ, so ids, names and ranks all disagree.
+        let mut sequence = match n / families {
+            0 => dna(rng, 8000),
+            born => {
+                let parent =
+                    rng.random_range(born.saturating_sub(4)..born) * families + n % families;
+                let rate = rng.random_range(0.0..step);
+                mutated(rng, &sequences[parent], rate)
+            }
+        };
+        sequence.truncate(8000 - rng.random_range(0..200));
+        sequence.extend(dna(rng, 200));
+        sequences.push(sequence);
+    }
+    sequences
+        .iter()
+        .enumerate()
+        .map(|(n, sequence)| small(n * 7919 % 1000, 10, &[sequence]))
+        .collect()
 }

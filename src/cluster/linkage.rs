@@ -1,77 +1,18 @@
-//! From edges to the representative of each genome. Genomes are known by their rank, the best
-//! first.
+//! The methods of clustering.
 
-use super::Clustering;
-use crate::search::Groups;
-
-/// Rounding must not take a mean that is on the line past it.
-const ROUNDING: f64 = 1e-12;
-
-impl Clustering {
-    pub(super) fn greedy(&self) -> Vec<usize> {
-        let mut represents = Vec::new();
-        for (genome, edges) in self.edges.iter().enumerate() {
-            represents
-                .push(genome < self.kept || !edges.iter().any(|edge| represents[edge.to as usize]));
-        }
-        let mut chosen: Vec<(usize, Option<f64>)> =
-            (0..represents.len()).map(|own| (own, None)).collect();
-        for (genome, edges) in self.edges.iter().enumerate() {
-            for edge in
-                edges.iter().filter(|edge| represents[genome] != represents[edge.to as usize])
-            {
-                let other = edge.to as usize;
-                let (member, representative) =
-                    if represents[genome] { (other, genome) } else { (genome, other) };
-                let ((held, old), new) = (chosen[member], Some(self.measure.nearness(edge.value)));
-                if new > old || (new == old && representative < held) {
-                    chosen[member] = (representative, new);
-                }
-            }
-        }
-        chosen.into_iter().map(|chosen| chosen.0).collect()
-    }
-
-    pub(super) fn single(&self) -> Vec<usize> {
-        let mut groups = Groups::new(self.edges.len());
-        for (genome, edges) in self.edges.iter().enumerate() {
-            for edge in edges {
-                groups.join(genome, edge.to as usize);
-            }
-        }
-        (0..self.edges.len()).map(|genome| groups.first(genome)).collect()
-    }
-
-    /// Joins the nearest clusters, by `method`, while they are within the distance `limit`. A pair
-    /// with no edge is as far apart as unrelated genomes are in a tree, so only genomes that some
-    /// path joins need be looked at together.
-    pub(super) fn hierarchical(&self, method: kodama::Method, limit: f64) -> Vec<usize> {
-        let (firsts, mut groups) = (self.single(), Groups::new(self.edges.len()));
-        let mut genomes: Vec<usize> = (0..firsts.len()).collect();
-        genomes.sort_by_key(|&genome| firsts[genome]);
-        let unrelated = self.measure.unrelated_distance().max(2.0 * limit);
-        for group in
-            genomes.chunk_by(|&a, &b| firsts[a] == firsts[b]).filter(|group| group.len() > 1)
-        {
-            let size = group.len();
-            let mut condensed = vec![unrelated; size * (size - 1) / 2];
-            for (b, &genome) in group.iter().enumerate() {
-                for edge in &self.edges[genome] {
-                    let a = group.partition_point(|&genome| genome < edge.to as usize);
-                    condensed[a * (2 * size - a - 1) / 2 + b - a - 1] =
-                        self.measure.distance(edge.value);
-                }
-            }
-            // A genome of each cluster, with those of the joins after the leaves.
-            let mut members = group.to_vec();
-            let joins = kodama::linkage(&mut condensed, size, method);
-            for step in
-                joins.steps().iter().take_while(|step| step.dissimilarity <= limit + ROUNDING)
-            {
-                groups.join(members[step.cluster1], members[step.cluster2]);
-                members.push(members[step.cluster1]);
-            }
-        }
-        (0..firsts.len()).map(|genome| groups.first(genome)).collect()
-    }
+/// How edges become clusters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Linkage {
+    /// From the best genome down, each that has no edge to a representative becomes one. Every
+    /// other genome joins its nearest representative.
+    #[default]
+    Greedy,
+    /// Genomes that any path of edges joins are one cluster, represented by the best of them.
+    Single,
+    /// The nearest clusters are joined for as long as every pair between them is an edge. The best
+    /// genome of a cluster represents it.
+    Complete,
+    /// The same, for as long as the mean of the pairs between them is within the limit, as in dRep.
+    Average,
 }

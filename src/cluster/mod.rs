@@ -1,17 +1,31 @@
 //! Species groups and dereplication, from sparse edges.
+//!
+//! A [`Clustering`] ranks the genomes, joins them by some [`Linkage`], and gives a [`Member`] for
+//! each.
 
+mod edges;
+mod graph;
+mod greedy;
+mod groups;
+mod hierarchy;
 mod keep;
+mod known;
 mod linkage;
 mod quality;
 mod run;
+mod searched;
+mod single;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet};
 
 use crate::ingest::Fingerprint;
 use crate::input::whole_genome;
-pub use crate::search::Linkage;
 use crate::wording::Term;
 use crate::{Comparison, Error, ErrorKind, Flags, Hit, Measure, Result, Summary};
+use known::Known;
+pub use linkage::Linkage;
 use quality::Formula;
 
 /// Beside their value, so many edges for each genome keep all that a member shows. Greedy and
@@ -218,12 +232,14 @@ impl Clustering {
         let distances =
             || self.edges.iter().flatten().map(|edge| self.measure.distance(edge.value));
         let limit = || self.limit.unwrap_or_else(|| distances().fold(0.0, f64::max));
-        match linkage {
-            Linkage::Greedy => self.greedy(),
-            Linkage::Single => self.single(),
-            Linkage::Complete => self.hierarchical(kodama::Method::Complete, limit()),
-            Linkage::Average => self.hierarchical(kodama::Method::Average, limit()),
-        }
+        let known = || Known::new(&self.edges, self.measure);
+        let Ok(representatives) = match linkage {
+            Linkage::Greedy => greedy::representatives(&mut known(), self.kept, |_, _| Ok(())),
+            Linkage::Single => single::representatives(&mut known(), Ok),
+            Linkage::Complete => Ok(self.hierarchical(kodama::Method::Complete, limit())),
+            Linkage::Average => Ok(self.hierarchical(kodama::Method::Average, limit())),
+        };
+        representatives
     }
 
     fn of_itself(&self) -> Details {

@@ -3,8 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Clustering, Details, Member};
-use crate::search::{Job, Linkage, Plan, Search};
+use super::edges::EdgeSearch;
+use super::{Clustering, Details, Linkage, Member};
+use crate::search::{Job, Plan, Search};
 use crate::wording::Term;
 use crate::{Comparison, Database, Flag, Result};
 
@@ -33,10 +34,13 @@ impl Clustering {
         let plan = Plan::new(search, Job::Cluster);
         (self.measure, self.limit) = (plan.limits.measure, Some(plan.limits.widest()));
         let (ranking, kept) = (self.names.clone(), self.kept);
-        plan.link(database, (&ranking, kept), linkage, &mut |edge| {
-            self.add(&edge);
-            Ok(())
-        })?;
+        EdgeSearch { plan: &plan, database, ranking: &ranking, kept }.run(
+            linkage,
+            &mut |edge| {
+                self.add(&edge);
+                Ok(())
+            },
+        )?;
         let compare = |pairs: &[[usize; 2]]| {
             let names = pairs.iter().map(|pair| pair.map(|genome| self.names[genome].as_str()));
             plan.compare_stored(database, &Vec::from_iter(names))

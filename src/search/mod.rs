@@ -6,15 +6,12 @@
 //! 2. [`candidates`] lists the partners of each row: those that the [`screen`] passes, or all.
 //! 3. [`compare`] compares them, and aligns those that the plan says to.
 //!
-//! [`query`], [`profile`] and [`matrix`] are built of those. Nothing here knows of output formats.
+//! [`query`], [`profile`] and [`matrix`] are built of those, and [`stepwise`] lends them to a caller
+//! that chooses its own pairs. Nothing here knows of clusters or of output formats.
 
 mod builder;
 mod candidates;
-mod cluster;
 mod compare;
-mod groups;
-mod hierarchy;
-mod linker;
 mod matrix;
 mod measure;
 mod order;
@@ -24,18 +21,19 @@ mod query;
 mod screen;
 mod shard;
 mod square;
+mod stepwise;
 #[cfg(test)]
 mod tests;
 
 pub use builder::Search;
 pub use compare::regions::{Region, Regions};
-pub(crate) use groups::Groups;
-pub use linker::Linkage;
 pub use measure::Measure;
+pub(crate) use order::ranked_ids;
 pub(crate) use plan::Plan;
 pub use plan::{Job, SearchOptions};
 pub use shard::Shard;
 pub use square::AniMatrix;
+pub(crate) use stepwise::{Partners, Stepwise};
 
 use std::sync::Arc;
 

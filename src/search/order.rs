@@ -34,7 +34,8 @@ impl Order {
     }
 }
 
-pub(super) fn ranked_ids(database: &Database, ranking: &[String]) -> Result<Vec<Id>> {
+/// The ids of `ranking`, which must name every genome once.
+pub(crate) fn ranked_ids(database: &Database, ranking: &[String]) -> Result<Vec<Id>> {
     let mut unranked: HashMap<String, Id> = database.catalogue()?.into_iter().collect();
     let ids: Option<Vec<Id>> = ranking.iter().map(|name| unranked.remove(name)).collect();
     ids.filter(|_| unranked.is_empty()).ok_or_else(|| {

@@ -6,19 +6,11 @@ use rand::RngExt;
 
 use super::candidates::Engine;
 use super::*;
-use crate::cluster::Clustering;
-use crate::testing::{Rng, database, dna, mutated, repeats, rng};
-use crate::{Comparer, Database, Flag, Parameters, Scaled, Sketcher};
+use crate::testing::{Rng, database, dna, lineages, mutated, repeats, rng};
+use crate::{Database, Flag, Sketcher};
 
 fn sketch(name: impl ToString, records: &[&[u8]]) -> Genome {
     Sketcher::default().sketch(&name.to_string(), records).unwrap()
-}
-
-/// A sketch of a short sequence, with as many samples as a far longer one has by default.
-fn small(name: impl ToString, scaled: u32, records: &[&[u8]]) -> Genome {
-    let parameters =
-        Parameters { scaled: Scaled::new(scaled).unwrap(), min_hashes: 0, ..Default::default() };
-    Sketcher::new(parameters).sketch(&name.to_string(), records).unwrap()
 }
 
 type Rows = Vec<(String, String, Comparison)>;
@@ -211,31 +203,6 @@ fn the_top_of_near_clones_takes_few_comparisons() {
     assert!(compared <= 50, "{compared}");
 }
 
-/// Families whose strains descend from each other, so that chains join what no one edge does.
-fn lineages(rng: &mut Rng, families: usize, strains: usize, step: f64) -> Vec<Genome> {
-    let mut sequences: Vec<Vec<u8>> = Vec::new();
-    for n in 0..families * strains {
-        // The families take turns, and lengths differ, so ids, names and ranks all disagree.
-        let mut sequence = match n / families {
-            0 => dna(rng, 8000),
-            born => {
-                let parent =
-                    rng.random_range(born.saturating_sub(4)..born) * families + n % families;
-                let rate = rng.random_range(0.0..step);
-                mutated(rng, &sequences[parent], rate)
-            }
-        };
-        sequence.truncate(8000 - rng.random_range(0..200));
-        sequence.extend(dna(rng, 200));
-        sequences.push(sequence);
-    }
-    sequences
-        .iter()
-        .enumerate()
-        .map(|(n, sequence)| small(n * 7919 % 1000, 10, &[sequence]))
-        .collect()
-}
-
 #[test]
 fn a_partner_is_read_once_for_all_rows_of_a_group() {
     let genomes = lineages(&mut rng(6), 2, 30, 0.005);
@@ -244,62 +211,4 @@ fn a_partner_is_read_once_for_all_rows_of_a_group() {
     assert_eq!(work, (2 * 30 * 30, 60));
     let alone = genomes.chunks(1).flat_map(|genome| query(&Search::default(), &database, genome).0);
     assert_eq!(rows, alone.collect::<Vec<_>>());
-}
-
-/// Checks the clusters against those from all edges. Returns their number, the pairs compared and
-/// the edges given.
-fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, usize, usize) {
-    let mut few = Clustering::new(database.summaries().unwrap(), None).unwrap();
-    let mut all = few.clone();
-    let add = |edge: Hit| {
-        all.add(&edge);
-        Ok(())
-    };
-    search.clone().exhaustive(true).edges(database, Shard::WHOLE, add).unwrap();
-
-    let (ids, mut edges) = (order::ranked_ids(database, few.ranking()).unwrap(), 0);
-    let plan = Plan::new(search, Job::Cluster);
-    let engine = Engine::new(&plan, database);
-    let mut add = |edge: Hit| {
-        few.add(&edge);
-        edges += 1;
-        Ok(())
-    };
-    linker::link(&engine, (&ids, 0), linkage, &mut add).unwrap();
-    let members = few.members(linkage);
-    assert_eq!(members, all.members(linkage));
-    (members.iter().map(|m| m.cluster).max().unwrap(), engine.comparers.work().0, edges)
-}
-
-#[test]
-fn clusters_from_few_edges_are_those_from_all() {
-    let (database, _folder) = database(&lineages(&mut rng(7), 4, 35, 0.03));
-    for (estimator, min_ani) in
-        [("auto", 90.0), ("auto", 95.0), ("auto", 98.0), ("auto", 99.0), ("cc", 97.0)]
-    {
-        let search = Search::new(Comparer::new(estimator.parse().unwrap()));
-        let search = search.min_ani(min_ani).unwrap().min_af(15.0).unwrap();
-        let [greedy, single] =
-            [Linkage::Greedy, Linkage::Single].map(|l| clusters(&search, &database, l));
-        assert!(greedy.0 > single.0 && single.0 >= 4, "{min_ani}: {greedy:?} {single:?}");
-    }
-}
-
-#[test]
-fn tight_species_cost_one_comparison_for_each_strain() {
-    let (database, _folder) = database(&lineages(&mut rng(8), 3, 50, 0.001));
-    for linkage in [Linkage::Greedy, Linkage::Single] {
-        assert_eq!(clusters(&at(95.0).min_af(15.0).unwrap(), &database, linkage), (3, 147, 147));
-    }
-}
-
-#[test]
-fn a_ranking_must_name_each_genome_once() {
-    let (database, _folder) =
-        database(&["a", "b"].map(|name| sketch(name, &[&dna(&mut rng(9), 100)])));
-    for ranking in [&["a"][..], &["a", "a"], &["a", "b", "c"]] {
-        let ranking: Vec<String> = ranking.iter().map(|name| name.to_string()).collect();
-        let failed = at(95.0).cluster_edges(&database, &ranking, Linkage::Greedy, |_| Ok(()));
-        assert_eq!(failed.unwrap_err().kind(), crate::ErrorKind::Parameter);
-    }
 }

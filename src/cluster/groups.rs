@@ -1,7 +1,7 @@
 //! Genomes in groups that can only be joined.
 
 /// A disjoint-set forest.
-pub(crate) struct Groups(Vec<usize>);
+pub(super) struct Groups(Vec<usize>);
 
 impl Groups {
     /// Each of some genomes in a group of its own.
@@ -16,6 +16,11 @@ impl Groups {
             genome = self.0[genome];
         }
         genome
+    }
+
+    /// The same for every genome.
+    pub fn firsts(&mut self) -> Vec<usize> {
+        (0..self.0.len()).map(|genome| self.first(genome)).collect()
     }
 
     /// False if the two were in one group already.
