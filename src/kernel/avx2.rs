@@ -26,6 +26,7 @@ struct Avx2(());
 
 impl Lanes for Avx2 {
     type Vector = __m256i;
+    type Halfway = [__m256i; 2];
 
     #[inline(always)]
     fn splat(self, value: u64) -> __m256i {
@@ -84,20 +85,25 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
+    fn begin<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64) -> [__m256i; 2] {
         let parts = [kmers.part::<WIDE>(self, 0), kmers.part::<WIDE>(self, 1)];
         // SAFETY: `self` proves AVX2.
-        unsafe { under::<WIDE>(parts, flip, limit) }
+        unsafe { begin::<WIDE>(parts, flip) }
+    }
+
+    #[inline(always)]
+    fn under(self, parts: [__m256i; 2], limit: u64) -> u8 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { under(parts, limit) }
     }
 }
 
 /// By how much the top half of the last product may come out too low.
 const SLACK: u32 = 3 << 16;
 
-/// AVX2 has no 64-bit multiply, so from the first one on, each hash is two 32-bit halves.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn under<const WIDE: bool>(parts: [__m256i; 2], flip: u64, limit: u64) -> u32 {
+fn begin<const WIDE: bool>(parts: [__m256i; 2], flip: u64) -> [__m256i; 2] {
     // XXH3's first steps are rotations and XORs, so they fold into three rotations and a constant.
     let constant = _mm256_set1_epi64x((flip ^ flip.rotate_left(49) ^ flip.rotate_left(24)) as i64);
     let (first_word, second_word) = (0x0007_0605_0403_0201, 0x080f_0e0d_0c0b_0a09);
@@ -111,6 +117,13 @@ fn under<const WIDE: bool>(parts: [__m256i; 2], flip: u64, limit: u64) -> u32 {
             (_mm256_shuffle_epi32::<0b1011_0001>(x), _mm256_shuffle_epi8(x, one_byte));
         _mm256_xor_si256(_mm256_xor_si256(by_17, by_32), _mm256_xor_si256(by_56, constant))
     };
+    [mix(parts[0]), mix(parts[1])]
+}
+
+/// AVX2 has no 64-bit multiply, so from the first one on, each hash is two 32-bit halves.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn under([a, b]: [__m256i; 2], limit: u64) -> u8 {
     let halves = |a, b| {
         let (a, b) = (_mm256_castsi256_ps(a), _mm256_castsi256_ps(b));
         let (low, high) =
@@ -123,7 +136,6 @@ fn under<const WIDE: bool>(parts: [__m256i; 2], flip: u64, limit: u64) -> u32 {
         _mm256_add_epi32(_mm256_mullo_epi32(low, times_high), _mm256_mullo_epi32(high, times_low))
     };
 
-    let (a, b) = (mix(parts[0]), mix(parts[1]));
     let (low, carry) = halves(_mm256_mul_epu32(a, times_low), _mm256_mul_epu32(b, times_low));
     let high = _mm256_add_epi32(carry, cross(halves(a, b)));
     let low =
@@ -136,7 +148,7 @@ fn under<const WIDE: bool>(parts: [__m256i; 2], flip: u64, limit: u64) -> u32 {
     // Adding the slack mends a value that wrapped below 0, and the top bit makes the test unsigned.
     let top = _mm256_add_epi32(top, _mm256_set1_epi32((SLACK ^ 1 << 31) as i32));
     let limit = _mm256_set1_epi32((((limit >> 32) as u32).saturating_add(SLACK) ^ 1 << 31) as i32);
-    _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(top, limit))) as u32 ^ 0xff
+    _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(top, limit))) as u8 ^ 0xff
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]

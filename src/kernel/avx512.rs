@@ -24,6 +24,7 @@ struct Avx512(());
 
 impl Lanes for Avx512 {
     type Vector = __m512i;
+    type Halfway = __m512i;
 
     #[inline(always)]
     fn splat(self, value: u64) -> __m512i {
@@ -69,16 +70,25 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
-        let (kmers, multiplier) = (kmers.part::<WIDE>(self, 0), self.splat(MULTIPLIER));
-        // SAFETY: `self` proves AVX-512 F, and DQ for the multiply.
+    fn begin<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64) -> __m512i {
+        let kmers = kmers.part::<WIDE>(self, 0);
+        // SAFETY: `self` proves AVX-512 F.
         unsafe {
             let h = _mm512_xor_si512(_mm512_rol_epi64::<32>(kmers), self.splat(flip));
             let rotated = _mm512_xor_si512(_mm512_rol_epi64::<49>(h), _mm512_rol_epi64::<24>(h));
-            let h = _mm512_mullo_epi64(_mm512_xor_si512(h, rotated), multiplier);
+            _mm512_xor_si512(h, rotated)
+        }
+    }
+
+    #[inline(always)]
+    fn under(self, h: __m512i, limit: u64) -> u8 {
+        let multiplier = self.splat(MULTIPLIER);
+        // SAFETY: `self` proves AVX-512 F, and DQ for the multiply.
+        unsafe {
+            let h = _mm512_mullo_epi64(h, multiplier);
             let h =
                 _mm512_xor_si512(h, _mm512_add_epi64(_mm512_srli_epi64::<35>(h), self.splat(8)));
-            _mm512_cmple_epu64_mask(_mm512_mullo_epi64(h, multiplier), self.splat(limit)).into()
+            _mm512_cmple_epu64_mask(_mm512_mullo_epi64(h, multiplier), self.splat(limit))
         }
     }
 }

@@ -39,6 +39,8 @@ impl Sieve {
 /// Eight k-mers are done at a time, in as many vectors, or parts, as that takes.
 pub(super) trait Lanes: Copy {
     type Vector: Copy;
+    /// Eight hashes that are partly done.
+    type Halfway: Copy;
 
     fn splat(self, value: u64) -> Self::Vector;
     /// `first + step × i` in the lane that holds the i-th k-mer of the eight.
@@ -50,8 +52,10 @@ pub(super) trait Lanes: Copy {
     fn shift_left(self, a: Self::Vector, counts: Self::Vector) -> Self::Vector;
     /// The unsigned minimum. Unless `WIDE`, every lane is under 2^46.
     fn min<const WIDE: bool>(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// A bit for each of the eight k-mers whose hash, less its last step, may be at most `limit`.
-    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32;
+    /// The first steps of the hash of each of the eight k-mers.
+    fn begin<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64) -> Self::Halfway;
+    /// A bit for each of those whose hash, less its last step, may be at most `limit`.
+    fn under(self, hashes: Self::Halfway, limit: u64) -> u8;
 }
 
 /// Eight k-mers in a row, on both strands.
@@ -103,6 +107,8 @@ fn mark_as<L: Lanes, const WIDE: bool, const CANONICAL: bool>(
     let back = (8 * window - 2 * sieve.k) as i64;
     let mut reverse = [0u8; 8 * (TILE + 2)];
     let mut forward = [0u8; 8 * (TILE + 3)];
+    let blank = Eight { forward: &[0; 10], reverse: None, back, mask };
+    let mut halfway = [[lanes.begin::<WIDE>(blank, 0); 4]; TILE];
     for (tile, marks) in marks.chunks_mut(TILE).enumerate() {
         let words = &packed[tile * TILE..][..=marks.len()];
         let strands = reverse.chunks_exact_mut(8).zip(forward.rchunks_exact_mut(8).skip(1));
@@ -110,9 +116,9 @@ fn mark_as<L: Lanes, const WIDE: bool, const CANONICAL: bool>(
             reverse.copy_from_slice(&(!word).to_le_bytes());
             forward.copy_from_slice(&kmer::reverse(word).to_le_bytes());
         }
-        for (w, mark) in marks.iter_mut().enumerate().take(TILE) {
-            *mark = 0;
-            for eighth in 0..4 {
+        // A whole hash is too long a chain of steps for a CPU to overlap enough of them.
+        for (w, halfway) in halfway.iter_mut().enumerate().take(marks.len()) {
+            for (eighth, halfway) in halfway.iter_mut().enumerate() {
                 let byte = 8 * w + 2 * eighth;
                 let start = 8 * (TILE + 2) - byte - window;
                 let (Some(forward), Some(reverse)) =
@@ -121,8 +127,17 @@ fn mark_as<L: Lanes, const WIDE: bool, const CANONICAL: bool>(
                     continue;
                 };
                 let kmers = Eight { forward, reverse: CANONICAL.then_some(reverse), back, mask };
-                *mark |= lanes.under::<WIDE>(kmers, sieve.flip, sieve.limit) << (8 * eighth);
+                *halfway = lanes.begin::<WIDE>(kmers, sieve.flip);
             }
+        }
+        for (mark, &[a, b, c, d]) in marks.iter_mut().zip(&halfway) {
+            let limit = sieve.limit;
+            *mark = u32::from_le_bytes([
+                lanes.under(a, limit),
+                lanes.under(b, limit),
+                lanes.under(c, limit),
+                lanes.under(d, limit),
+            ]);
         }
     }
 }

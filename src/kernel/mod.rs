@@ -15,6 +15,8 @@ pub(crate) mod band;
 mod band_avx2;
 mod lanes;
 mod lookup;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod packing;
 mod portable;
 #[cfg(test)]
@@ -37,6 +39,8 @@ enum Path {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
 }
 
 impl Kernel {
@@ -48,6 +52,8 @@ impl Kernel {
             (Path::Avx2, avx2::is_supported()),
             #[cfg(target_arch = "x86_64")]
             (Path::Avx512, avx512::is_supported()),
+            #[cfg(target_arch = "aarch64")]
+            (Path::Neon, neon::is_supported()),
         ];
         paths.into_iter().filter(|path| path.1).map(|path| Self(path.0)).collect()
     }
@@ -67,7 +73,7 @@ impl Kernel {
         })
     }
 
-    /// `portable`, `avx2` or `avx512`.
+    /// `portable`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Path::Portable => "portable",
@@ -75,6 +81,8 @@ impl Kernel {
             Path::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Path::Avx512 => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => "neon",
         }
     }
 
@@ -90,6 +98,8 @@ impl Kernel {
             // SAFETY: this path is made only after the check for those and for AVX-512.
             #[cfg(target_arch = "x86_64")]
             Path::Avx512 => unsafe { avx512::run(work) },
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => work(),
         }
     }
 
@@ -100,6 +110,9 @@ impl Kernel {
             // SAFETY: both paths are made only after the check for AVX2.
             #[cfg(target_arch = "x86_64")]
             Path::Avx2 | Path::Avx512 => unsafe { avx2::pack(letters, packed) },
+            // SAFETY: this path is made only after the check for NEON.
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => unsafe { neon::pack(letters, packed) },
         }
     }
 
@@ -114,6 +127,8 @@ impl Kernel {
             // SAFETY: this path is made only after the check for AVX-512 F and DQ.
             #[cfg(target_arch = "x86_64")]
             Path::Avx512 => unsafe { avx512::mark(sieve, packed, marks) },
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => portable::mark(sieve, packed, marks),
         }
     }
 
@@ -126,6 +141,9 @@ impl Kernel {
             Path::Avx2 | Path::Avx512 if width <= 56 => unsafe {
                 avx2::unpack(bytes, width, values)
             },
+            // SAFETY: this path is made only after the check for NEON.
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon if width <= 56 => unsafe { neon::unpack(bytes, width, values) },
             _ => portable::unpack(bytes, width, values),
         }
     }
@@ -144,6 +162,9 @@ impl Kernel {
             // SAFETY: both paths are made only after the check for AVX2.
             #[cfg(target_arch = "x86_64")]
             Path::Avx2 | Path::Avx512 => unsafe { band_avx2::advance(scores, front, bases, rows) },
+            // SAFETY: this path is made only after the check for NEON.
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => unsafe { neon::advance(scores, front, bases, rows) },
         }
     }
 
@@ -160,6 +181,9 @@ impl Kernel {
             // SAFETY: both paths are made only after the check for AVX2.
             #[cfg(target_arch = "x86_64")]
             Path::Avx2 | Path::Avx512 => unsafe { avx2::look_up(table, words, wanted, found) },
+            // SAFETY: this path is made only after the check for NEON.
+            #[cfg(target_arch = "aarch64")]
+            Path::Neon => unsafe { neon::look_up(table, words, wanted, found) },
         }
     }
 }

@@ -1,5 +1,4 @@
-//! The kernels in plain 64-bit arithmetic. NEON has no 64-bit multiply, so this is the ARM path
-//! too.
+//! The kernels in plain 64-bit arithmetic, for any CPU.
 
 use super::Sieve;
 use super::lanes::{self, Eight, Lanes, MULTIPLIER};
@@ -11,6 +10,7 @@ pub(super) struct Scalar;
 
 impl Lanes for Scalar {
     type Vector = u64;
+    type Halfway = [u64; 8];
 
     #[inline(always)]
     fn splat(self, value: u64) -> u64 {
@@ -48,16 +48,19 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn under<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64, limit: u64) -> u32 {
-        let mut bits = 0;
-        for part in (0..8).rev() {
-            let mut h = kmers.part::<WIDE>(self, part).rotate_left(32) ^ flip;
-            h ^= h.rotate_left(49) ^ h.rotate_left(24);
-            h = h.wrapping_mul(MULTIPLIER);
-            h ^= (h >> 35) + 8;
-            bits = 2 * bits + u32::from(h.wrapping_mul(MULTIPLIER) <= limit);
+    fn begin<const WIDE: bool>(self, kmers: Eight<'_, Self>, flip: u64) -> [u64; 8] {
+        let mut hashes = [0; 8];
+        for (hash, part) in hashes.iter_mut().zip(0..) {
+            let h = kmers.part::<WIDE>(self, part).rotate_left(32) ^ flip;
+            *hash = (h ^ h.rotate_left(49) ^ h.rotate_left(24)).wrapping_mul(MULTIPLIER);
         }
-        bits
+        hashes
+    }
+
+    #[inline(always)]
+    fn under(self, hashes: [u64; 8], limit: u64) -> u8 {
+        let is_under = |h: u64| (h ^ ((h >> 35) + 8)).wrapping_mul(MULTIPLIER) <= limit;
+        hashes.into_iter().rev().fold(0, |bits, h| 2 * bits + u8::from(is_under(h)))
     }
 }
 

@@ -65,7 +65,7 @@ impl Sketcher {
         &self.parameters
     }
 
-    /// The code path that sketching takes on this CPU: `avx512`, `avx2` or `portable`.
+    /// The code path that sketching takes on this CPU: `avx512`, `avx2`, `neon` or `portable`.
     pub fn kernel(&self) -> &'static str {
         self.kernel.name()
     }
