@@ -38,8 +38,11 @@ pub(super) fn without_loners(
                 // key.
                 [head, other >> (2 * end), if (word ^ other) & ends == 0 { head } else { both }]
             };
-            let place =
-                |key: u64| ((key ^ key >> 29) as u32).wrapping_mul(0x9e37_79b9) >> (32 - bits);
+            // The two halves are mixed apart, or the head of a key would cancel its tail.
+            let place = |key: u64| {
+                let folded = key as u32 ^ ((key >> 32) as u32).wrapping_mul(0x85eb_ca6b);
+                folded.wrapping_mul(0x9e37_79b9) >> (32 - bits)
+            };
             let mut places = vec![0u32; 3 * words.len()];
             let (heads, rest) = places.split_at_mut(words.len());
             let (tails, both) = rest.split_at_mut(words.len());
@@ -96,6 +99,16 @@ mod tests {
             let kept = without_loners(words.iter().copied(), 2000, k).unwrap();
             assert_eq!(kept[..420], words[..420], "{k}");
             assert!(kept.len() < 900, "{k}: {}", kept.len());
+        }
+    }
+
+    #[test]
+    fn few_loners_are_kept_of_a_sketch_as_large_as_a_bacterium_has() {
+        let mut rng = crate::testing::rng(2);
+        for k in [19, 21, 25, 31] {
+            let words = (0..50_000).map(|_| rng.random::<u64>() & kmer::mask(k));
+            let kept = without_loners(words, 50_000, k).unwrap().len();
+            assert!(kept < 50_000 / 7, "{k}: {kept}");
         }
     }
 }
