@@ -7,64 +7,48 @@ use super::BUFFER;
 
 /// The system copies about half as fast again into memory that starts on a page.
 const PAGE: usize = 4096;
-/// The largest buffer that a thread keeps for its next file: enough for any bacterium.
-const LARGEST_KEPT: usize = 16 << 20;
 
 thread_local! {
-    /// Fresh memory costs a page fault for every 4 KiB, which rivals inflating into it.
+    /// Fresh memory costs a page fault for every 4 KiB.
     static SPARE: Cell<Vec<Vec<u8>>> = const { Cell::new(Vec::new()) };
 }
 
-/// Bytes that start on a page, in memory that this thread has used before. They hold anything at
-/// first.
+/// [`BUFFER`] bytes that start on a page, in memory that this thread has used before. They hold
+/// anything at first.
 pub(super) struct Buffer {
     bytes: Vec<u8>,
     start: usize,
-    len: usize,
 }
 
 impl Buffer {
-    pub fn new(len: usize) -> Self {
+    pub fn new() -> Self {
         let mut spare = SPARE.take();
-        // The smallest that fits, or else the largest, which is then replaced.
-        spare.sort_unstable_by_key(Vec::len);
-        let fitting = spare.partition_point(|bytes| bytes.len() < len + PAGE);
-        let mut bytes = if fitting < spare.len() {
-            spare.remove(fitting)
-        } else {
-            spare.pop().unwrap_or_default()
-        };
+        let bytes = spare.pop().unwrap_or_else(|| vec![0; BUFFER + PAGE]);
         SPARE.set(spare);
-        if bytes.len() < len + PAGE {
-            // Pages that are never written cost nothing, and the next file may be a little larger.
-            bytes = vec![0; (len + PAGE).next_power_of_two().min(LARGEST_KEPT).max(len + PAGE)];
-        }
-        Self { start: bytes.as_ptr().addr().wrapping_neg() % PAGE, bytes, len }
+        Self { start: bytes.as_ptr().addr().wrapping_neg() % PAGE, bytes }
     }
 }
 
 impl AsRef<[u8]> for Buffer {
     fn as_ref(&self) -> &[u8] {
-        &self.bytes[self.start..][..self.len]
+        &self.bytes[self.start..][..BUFFER]
     }
 }
 
 impl AsMut<[u8]> for Buffer {
     fn as_mut(&mut self) -> &mut [u8] {
-        &mut self.bytes[self.start..][..self.len]
+        &mut self.bytes[self.start..][..BUFFER]
     }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        if self.bytes.len() <= LARGEST_KEPT {
-            // This fails only as the thread ends, and then the memory is not wanted.
-            let _ = SPARE.try_with(|kept| {
-                let mut spare = kept.take();
-                spare.push(std::mem::take(&mut self.bytes));
-                kept.set(spare);
-            });
-        }
+        // This fails only as the thread ends, and then the memory is not wanted.
+        let _ = SPARE.try_with(|kept| {
+            let mut spare = kept.take();
+            spare.push(std::mem::take(&mut self.bytes));
+            kept.set(spare);
+        });
     }
 }
 
@@ -77,7 +61,7 @@ pub(super) struct PagedReader<R> {
 
 impl<R: Read> PagedReader<R> {
     pub fn new(inner: R) -> Self {
-        Self { inner, buffer: Buffer::new(BUFFER), unread: 0..0 }
+        Self { inner, buffer: Buffer::new(), unread: 0..0 }
     }
 }
 

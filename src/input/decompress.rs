@@ -3,19 +3,15 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use bzip2::bufread::BzDecoder;
-use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 
-use super::buffers::Buffer;
+use super::gzip::GzipMember;
 use super::{BUFFER, Stream};
+use crate::kernel::Kernel;
 use crate::{Error, Result};
 
 /// The most layers of compression around one file.
 const MAX_LAYERS: usize = 4;
-/// The most text that is inflated in one piece.
-const MAX_WHOLE: usize = 64 << 20;
-/// Files up to this size are worth trying with [`inflate_whole`].
-pub(super) const MAX_WHOLE_FILE: u64 = MAX_WHOLE as u64 / 3;
 
 /// Makes `fill_buf` show at least `wanted` bytes, or all that there are. A pipe may give fewer.
 pub(super) fn peekable(mut stream: Stream<'_>, wanted: usize) -> Result<Stream<'_>> {
@@ -73,26 +69,6 @@ pub(super) fn damaged(format: &str, detail: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Inflates a gzip file of one member in one call, which is faster than streaming it. `None` sends
-/// the file down the streaming path, which reads every other kind and words the errors.
-pub(super) fn inflate_whole(file: &[u8]) -> Option<Buffer> {
-    let size_field = file.last_chunk::<4>()?;
-    let size = u32::from_le_bytes(*size_field) as usize;
-    if size == 0 || size > MAX_WHOLE || is_bgzf(file.get(12..)?) {
-        return None;
-    }
-    let mut text = Buffer::new(size);
-    let inflated = libdeflater::Decompressor::new().gzip_decompress(file, text.as_mut()).ok()?;
-    // libdeflate stops after the first member, which ends with its size. If those four bytes
-    // appear only at the end of the file, there is no other member.
-    let alone = memchr::memmem::find(file, size_field) == Some(file.len() - 4);
-    (inflated == size && alone).then_some(text)
-}
-
-fn is_bgzf(extra_field: &[u8]) -> bool {
-    extra_field.starts_with(b"BC\x02\0")
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
     Gzip,
@@ -123,7 +99,7 @@ impl Method {
 
 /// Reads one member, or stream, or frame, and stops at its end.
 enum Decoder<'a> {
-    Gzip(Box<GzDecoder<Stream<'a>>>),
+    Gzip(Box<GzipMember<Stream<'a>>>),
     Bzip2(BzDecoder<Stream<'a>>),
     Xz(XzDecoder<Stream<'a>>),
     Zstd(zstd::Decoder<'static, Stream<'a>>),
@@ -140,7 +116,7 @@ struct Members<'a> {
 impl<'a> Members<'a> {
     fn new(method: Method, stream: Stream<'a>) -> io::Result<Self> {
         let decoder = match method {
-            Method::Gzip => Decoder::Gzip(Box::new(GzDecoder::new(stream))),
+            Method::Gzip => Decoder::Gzip(Box::new(GzipMember::new(stream, Kernel::chosen()))),
             Method::Bzip2 => Decoder::Bzip2(BzDecoder::new(stream)),
             Method::Xz => Decoder::Xz(XzDecoder::new(stream)),
             Method::Zstd => {
@@ -157,9 +133,8 @@ impl<'a> Members<'a> {
         let (mut stream, is_bgzf) = match self.decoder.take() {
             None => return Ok(()),
             Some(Decoder::Gzip(decoder)) => {
-                let is_bgzf =
-                    decoder.header().and_then(|header| header.extra()).is_some_and(is_bgzf);
-                (decoder.into_inner(), is_bgzf)
+                let is_bgzf = decoder.is_bgzf();
+                (decoder.into_stream(), is_bgzf)
             }
             Some(Decoder::Bzip2(decoder)) => (decoder.into_inner(), false),
             Some(Decoder::Xz(decoder)) => (decoder.into_inner(), false),

@@ -1,8 +1,11 @@
 //! FASTA, read in pieces of a fixed size whatever the length of a record or a line.
 
+use super::Stream;
 use super::letters::{MAX_HEADER, Records};
-use super::{BUFFER, Stream};
 use crate::Result;
+
+/// So much text, and the copy of it that has no line ends, stay in the fastest cache for all passes.
+const PIECE: usize = 12 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -21,7 +24,7 @@ pub(super) fn parse(
     let mut header = Vec::new();
     loop {
         let text = stream.fill_buf()?;
-        let text = &text[..text.len().min(BUFFER)];
+        let text = &text[..text.len().min(PIECE)];
         if text.is_empty() {
             return if state == State::Header { records.begin(&header) } else { Ok(()) };
         }

@@ -1,22 +1,23 @@
 //! The files of one genome or read set.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::ahead::ReadAhead;
 use super::archive::Member;
-use super::buffers::{Buffer, PagedReader};
-use super::decompress::{MAX_WHOLE_FILE, inflate_whole};
+use super::buffers::PagedReader;
 use super::format::{Format, format_of};
-use super::{BUFFER, Sink, Stream, names, parse};
+use super::{BUFFER, Sink, names, parse};
 use crate::error::InFile;
 use crate::{Progress, Result};
 
 /// A pipe is taken to bring one bacterium.
 const PIPE_BYTES: u64 = 4 << 20;
+/// A compressed file of over this many bytes is worth a thread of its own.
+const LARGE_FILE: u64 = 20 << 20;
 
 #[derive(Clone, Debug)]
 pub(super) enum Part {
@@ -56,26 +57,11 @@ impl Part {
             Self::StandardInput => {
                 parse::parse(Box::new(BufReader::with_capacity(BUFFER, io::stdin())), 0, sink)
             }
-            Self::File(path) => parse::parse(open(path)?, 0, sink),
+            Self::File(path) => {
+                parse::parse(Box::new(PagedReader::new(File::open(path)?)), 0, sink)
+            }
             Self::Member(member) => parse::parse_member(member, sink),
         }
-    }
-}
-
-fn open(path: &Path) -> Result<Stream<'static>> {
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    let mut stream = PagedReader::new(file);
-    if size == 0 || size > MAX_WHOLE_FILE || !stream.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-        return Ok(Box::new(stream));
-    }
-    let mut bytes = Buffer::new(size as usize);
-    stream.read_exact(bytes.as_mut())?;
-    // The file may have grown since its size was read.
-    let is_whole = stream.fill_buf()?.is_empty();
-    match is_whole.then(|| inflate_whole(bytes.as_ref())).flatten() {
-        Some(text) => Ok(Box::new(Cursor::new(text))),
-        None => Ok(Box::new(Cursor::new(bytes).chain(stream))),
     }
 }
 
@@ -155,7 +141,7 @@ impl Source {
     pub fn read(&self, sink: &mut dyn Sink, spare_thread: bool) -> Result<Format> {
         let is_large = |path: &Path| {
             names::is_compressed(path)
-                && fs::metadata(path).is_ok_and(|file| file.len() > MAX_WHOLE_FILE)
+                && fs::metadata(path).is_ok_and(|file| file.len() > LARGE_FILE)
         };
         let mut parse = |part: &Part| match part {
             Part::File(path) if spare_thread && is_large(path) => {

@@ -124,15 +124,6 @@ fn a_cut_compressed_file_is_never_read_short() {
 }
 
 #[test]
-fn inflating_in_one_piece_takes_only_single_members() {
-    let text = b">a\nACGTACGTTTGACA\n";
-    let member = compress(text, 0);
-    assert_eq!(decompress::inflate_whole(&member).unwrap().as_ref(), text);
-    assert!(decompress::inflate_whole(&member.repeat(2)).is_none());
-    assert!(decompress::inflate_whole(&member[..member.len() - 1]).is_none());
-}
-
-#[test]
 fn errors_give_the_line_and_the_record() {
     let error = read(b"\n>a\nACGT\n>b two\nACGT\nAC!T\n", BUFFER).unwrap_err();
     assert_eq!((error.line(), error.record()), (Some(6), Some("b")));
@@ -175,7 +166,6 @@ fn mutated_inputs_give_clean_letters_or_an_error() {
         }
         bytes = compress(&bytes, rng.random_range(0..60));
         mutate(&mut rng, &mut bytes);
-        decompress::inflate_whole(&bytes);
         let open = || table::Table::of(Box::new(&bytes[..]), Path::new(""));
         // The table parsers are slow to start, so they see only some of the sequence files.
         if (case % 7 >= 5 || case % 32 == 0)

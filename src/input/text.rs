@@ -38,7 +38,8 @@ pub(super) fn decoded(stream: Stream<'_>) -> Result<Stream<'_>> {
     }
     let head = stream.fill_buf()?;
     let head = &head[..head.len().min(HEAD)];
-    let lone_returns = head.windows(2).filter(|pair| pair[0] == b'\r' && pair[1] != b'\n').count();
+    let is_lone = |at: &usize| head.get(at + 1).is_some_and(|&next| next != b'\n');
+    let lone_returns = memchr::memchr_iter(b'\r', head).filter(is_lone).count();
     if lone_returns > memchr::memchr_iter(b'\n', head).count() {
         stream = peekable(Box::new(BufReader::with_capacity(BUFFER, NewLines(stream))), HEAD)?;
     }
