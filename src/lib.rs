@@ -69,6 +69,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Comparer, Comparison, Estimator, Flag, Flags, stats};
 pub use genome::{Genome, Summary};
 pub use input::{Inputs, Metadata, NameFrom, Record};
+pub use kernel::tune_allocator;
+pub use memory::usable_threads;
 pub use parameters::{KmerLength, Parameters, Scaled, Strand};
 pub use progress::{Cancel, Progress};
 pub use search::{AniMatrix, Hit, Job, Measure, Region, Regions, Search, SearchOptions, Shard};

@@ -2,25 +2,78 @@
 //! the whole command with an abort.
 
 use std::fmt::Display;
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, LazyLock, Mutex, PoisonError};
 
 use crate::wording::Term;
 use crate::{Error, Result};
 
-/// What the program, its threads and its buffers take before any work.
+/// What the program, two of its threads and its buffers take before any work.
 const BASE: u64 = 400 << 20;
+/// The addresses that a thread takes: its stack, and the heap that glibc reserves for it.
+const THREAD: u64 = 67 << 20;
+/// Threads may take one part in so many of the addresses that are left.
+const THREADS_SHARE: u64 = 4;
 /// A claim grows in steps of this many bytes, so that threads seldom meet at the pool.
 const STEP: u64 = 1 << 20;
 
+/// The most threads that room has been found for.
+static THREADS: AtomicU64 = AtomicU64::new(0);
+/// The limits on memory that is used, and on addresses.
+static LIMITS: LazyLock<[Option<u64>; 2]> =
+    LazyLock::new(|| [of_machine().into_iter().chain(of_container()).min(), of_process()]);
+
 /// The bytes that work may take: the least of the machine's memory and swap, its container's limit
-/// and `ulimit -v`, less [`BASE`]. Only Linux tells those, and elsewhere there is no bound.
+/// and what threads leave of `ulimit -v`, less [`BASE`]. Only Linux tells those, and elsewhere there
+/// is no bound.
 pub(crate) fn available() -> u64 {
-    static BYTES: LazyLock<u64> = LazyLock::new(|| {
-        let limit = [of_machine(), of_container(), of_process()].into_iter().flatten().min();
-        limit.map_or(u64::MAX / 4, |limit| limit.saturating_sub(BASE).max(limit / 2))
-    });
-    *BYTES
+    let [used, addresses] = *LIMITS;
+    let threads = THREAD * THREADS.load(Relaxed).saturating_sub(2);
+    let limit = used.into_iter().chain(addresses.map(|all| all.saturating_sub(threads))).min();
+    limit.map_or(u64::MAX / 4, |limit| limit.saturating_sub(BASE).max(limit / 2))
+}
+
+/// How many threads to give a rayon pool, if `wanted` are asked for. As in rayon, 0 stands for all
+/// cores.
+///
+/// That is `wanted` itself, except under `ulimit -v`, which job schedulers set. Each thread takes
+/// 67 MiB of that limit, so there may be room for fewer. Their share is then kept free of other work.
+///
+/// ```
+/// let pool = rayon::ThreadPoolBuilder::new().num_threads(kmerdb::usable_threads(2)).build()?;
+/// assert!(pool.current_num_threads() <= 2);
+/// # Ok::<(), rayon::ThreadPoolBuildError>(())
+/// ```
+pub fn usable_threads(wanted: usize) -> usize {
+    let Some(room) = room_for_threads() else { return wanted };
+    let by_default = || {
+        let set = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+        set.or_else(|| std::thread::available_parallelism().ok())
+    };
+    let wanted = NonZeroUsize::new(wanted).or_else(by_default).map_or(1, NonZeroUsize::get);
+    let threads = wanted.min(room + 1);
+    if threads < wanted {
+        tracing::info!("`ulimit -v` leaves room for {threads} of {wanted} threads");
+    }
+    THREADS.fetch_max(threads as u64, Relaxed);
+    threads
+}
+
+/// Whether there is room for so many threads beside those of the current pool. If so, it is kept.
+pub(crate) fn admits_helpers(helpers: usize) -> bool {
+    let Some(room) = room_for_threads() else { return true };
+    if helpers <= room {
+        THREADS.fetch_max((rayon::current_num_threads() + helpers) as u64, Relaxed);
+    }
+    helpers <= room
+}
+
+/// How many more threads may be started. `None` if there is no limit on addresses.
+fn room_for_threads() -> Option<usize> {
+    let limit = of_process()?;
+    let taken = 1024 * number("/proc/self/status", "VmSize:").unwrap_or(0);
+    usize::try_from(limit.saturating_sub(taken) / THREADS_SHARE / THREAD).ok()
 }
 
 /// The number after a title in one of the system's files.
@@ -61,7 +114,8 @@ pub(crate) fn check(bytes: u64, remedy: impl Display) -> Result<()> {
 }
 
 fn refusal(remedy: impl Display) -> Error {
-    let gigabytes = (available() + BASE) as f64 / 1e9;
+    let gigabytes =
+        LIMITS.iter().flatten().min().map_or(f64::INFINITY, |&bytes| bytes as f64 / 1e9);
     Error::limit(format!(
         "it needs more than the {gigabytes:.1} GB of memory that kmerdb may use; {remedy}"
     ))

@@ -146,8 +146,9 @@ impl Crew {
         }
         let messages = Messages::default();
         let dispatch = Dispatch::new(tracing_subscriber::registry().with(messages.clone()));
+        let threads = kmerdb::usable_threads(origin.1);
         // Without a handler for panics, rayon would abort.
-        let builder = ThreadPoolBuilder::new().num_threads(origin.1).panic_handler(drop);
+        let builder = ThreadPoolBuilder::new().num_threads(threads).panic_handler(drop);
         let pool = builder.spawn_handler(|thread| {
             let dispatch = dispatch.clone();
             let run = move || tracing::dispatcher::with_default(&dispatch, || thread.run());

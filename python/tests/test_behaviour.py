@@ -152,6 +152,23 @@ def test_the_end_of_memory_is_an_exception(db, work):
     assert "too little memory" in ran.stdout, ran.stderr
 
 
+LARGE_NODE = """
+import resource, pykmerdb
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (2000 << 20), -1))
+pykmerdb.set_threads(64)
+db = pykmerdb.Database("lab.kmerdb")
+print(len(db.query([db["alpha-1"]] * 100)) == 100 * len(db.query(db["alpha-1"])))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the limit")
+def test_a_pool_has_no_more_threads_than_there_is_room_for(db, monkeypatch):
+    monkeypatch.setenv("MALLOC_ARENA_MAX", "512")
+    ran = subprocess.run([sys.executable, "-c", LARGE_NODE], capture_output=True, text=True)
+    assert ran.stdout == "True\n", ran.stderr
+
+
 def test_damage_is_an_exception_and_never_a_wrong_answer(db, capfd):
     right, whole = db.query(UNKNOWN), Path("lab.kmerdb").read_bytes()
     draw, refusals = random.Random(1), 0

@@ -93,6 +93,7 @@ fn threads(text: &str) -> std::result::Result<NonZeroUsize, &'static str> {
 /// Gives the exit status. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     Wording::Command.choose();
+    kmerdb::tune_allocator();
     let cli = Cli::parse_from(arguments);
     let console = Console::install(cli.quiet);
     let result = run(cli, &console);
@@ -108,8 +109,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn run(cli: Cli, console: &Console) -> Result<()> {
     // This thread works too, so that `--threads 1` means one thread.
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, NonZeroUsize::get));
+    let threads = kmerdb::usable_threads(cli.threads.map_or(0, NonZeroUsize::get));
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .start_handler(|_| kmerdb::tune_allocator());
     pool.use_current_thread().build_global().map_err(|error| {
         Error::new(ErrorKind::Io, format!("threads cannot be started ({error}); lower --threads"))
     })?;

@@ -94,6 +94,9 @@ impl Ingest {
         let mut outcomes: Vec<Outcome> = self.missing.drain(..).map(Outcome::Failed).collect();
         let (ingest, stage, stopped) = (&self, &stage, &AtomicBool::new(false));
         let pool = &Pool::new(memory::available() / 4);
+        let files = self.sources.len();
+        let spare_thread =
+            files < rayon::current_num_threads() && (files == 1 || memory::admits_helpers(files));
         rayon::in_place_scope_fifo(|scope| {
             let queue = |batch| {
                 let (sender, receiver) = channel();
@@ -102,7 +105,8 @@ impl Ingest {
                     scope.spawn_fifo(move |_| {
                         if !stopped.load(Relaxed) {
                             // The receiver is gone only if consuming failed.
-                            let _ = sender.send((turn, ingest.read(source, is_known, pool)));
+                            let _ = sender
+                                .send((turn, ingest.read(source, is_known, pool, spare_thread)));
                             stage.advance(1);
                         }
                     });
@@ -162,8 +166,13 @@ impl Ingest {
 
     /// `None` if it must be read alone. A pipe cannot be read twice, so it gets all the memory at
     /// once.
-    fn read(&self, source: &Source, is_known: IsKnown<'_>, shared: &Pool) -> Option<Read> {
-        let spare_thread = self.sources.len() < rayon::current_num_threads();
+    fn read(
+        &self,
+        source: &Source,
+        is_known: IsKnown<'_>,
+        shared: &Pool,
+        spare_thread: bool,
+    ) -> Option<Read> {
         let (is_pipe, is_only) = (!source.can_be_reread(), self.sources.len() == 1);
         if !self.per_record && (is_pipe || is_only) {
             return self.read_alone(source, is_known, &mut |_| Ok(())).ok()?;

@@ -13,6 +13,7 @@ mod avx512;
 pub(crate) mod band;
 #[cfg(target_arch = "x86_64")]
 mod band_avx2;
+mod heap;
 mod lanes;
 mod lookup;
 #[cfg(target_arch = "aarch64")]
@@ -24,6 +25,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
+pub use heap::tune_allocator;
 pub(crate) use lanes::Sieve;
 pub(crate) use lookup::{ABSENT, WordTable};
 pub(crate) use packing::{Packed, is_base};

@@ -28,5 +28,6 @@ mod statistics;
 #[path = "../../benches/common/synth.rs"]
 mod synth;
 mod tables;
+mod threads;
 mod upkeep;
 mod workbooks;
