@@ -60,6 +60,7 @@ pub mod report;
 mod search;
 mod sketch;
 mod sort;
+mod spares;
 mod store;
 #[cfg(test)]
 mod testing;

@@ -88,6 +88,11 @@ impl Comparer {
         self.assessor.confidence.get()
     }
 
+    /// Their half-width, in standard errors.
+    pub(crate) fn z(&self) -> f64 {
+        self.assessor.confidence.z()
+    }
+
     /// A copy whose `ani` comes from `auto`.
     pub(crate) fn with_auto(&self) -> Self {
         self.with_estimator(Estimator::Auto)

@@ -54,7 +54,6 @@ macro_rules! held_archive {
                 Self::try_new(bytes, |bytes| $crate::genome::archive::access((**bytes).as_ref()))
             }
 
-            #[allow(dead_code, reason = "index blocks are never written back")]
             pub(crate) fn bytes(&self) -> &[u8] {
                 (**self.borrow_owner()).as_ref()
             }

@@ -6,6 +6,7 @@ use super::plan::Probe;
 use super::screen::{Candidate, Pairs, Screen};
 use super::{Hit, Plan};
 use crate::store::Id;
+use crate::wording::Term;
 use crate::{Database, Result};
 
 /// A group ends once it has this many pairs, which keeps every thread busy...
@@ -39,6 +40,20 @@ fn is_full(rows: usize, pairs: usize) -> bool {
     pairs >= if rows < GROUP_ROWS { MOST_GROUP_PAIRS } else { GROUP_PAIRS }
 }
 
+/// Says that the read sets of a database get no row.
+pub(super) fn warn_of_reads(database: &Database) {
+    let mut sets = database.ids().ids().collect::<Vec<_>>();
+    sets.retain(|&id| database.roster()[id as usize].is_reads());
+    if let Some(Ok(first)) = sets.first().map(|&id| database.summary_of(id)) {
+        tracing::warn!(
+            "{} stored read set(s), such as {}, cannot be aligned and are left out; without {}, they get rows too",
+            sets.len(),
+            first.name(),
+            Term::Align
+        );
+    }
+}
+
 /// One search of one database.
 pub(super) struct Engine<'a> {
     pub plan: &'a Plan,
@@ -50,11 +65,22 @@ pub(super) struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     pub fn new(plan: &'a Plan, database: &'a Database) -> Self {
-        let screen = match plan.probe() {
+        let screen = match plan.probe(database) {
             Probe::NoIndex => None,
-            Probe::Sparse | Probe::Full => Some(Screen::new(plan.screen_limits(), database)),
+            probe => {
+                database.suggest_indexing();
+                Some(Screen::new(plan.screen_limits(database), probe, database))
+            }
         };
+        if plan.leaves_out_reads() {
+            warn_of_reads(database);
+        }
         Self { plan, database, screen, comparers: Comparers::new(plan, database) }
+    }
+
+    /// Whether a stored genome can be in a pair.
+    pub fn takes(&self, id: Id) -> bool {
+        !(self.plan.leaves_out_reads() && self.database.roster()[id as usize].is_reads())
     }
 
     /// Calls `each` with every row and its candidates, by rising id.

@@ -155,9 +155,14 @@ impl Plan {
         let stage = self.progress.start(rows.len());
         let pairs = Pairs {
             rows,
-            genome: &|row| self.load(database, order.ids[row]),
+            genome: &|row| match order.ids[row] {
+                id if engine.takes(id) => self.load(database, id),
+                id => database.genome_of(id),
+            },
             among: &|row| order.later(row),
-            wanted: &|row, id| order.is_later(row, id),
+            wanted: &|row, id| {
+                order.is_later(row, id) && engine.takes(order.ids[row]) && engine.takes(id)
+            },
         };
         engine.run(&pairs, |row, mut hits| {
             stage.advance(1);

@@ -1,10 +1,11 @@
 //! The nearest relatives of each query.
 
-use super::candidates::Engine;
+use super::candidates::{Engine, warn_of_reads};
 use super::compare::{confirm, top};
 use super::screen::Pairs;
 use super::{Hit, Job, Plan, RowGenome, Search, profile};
 use crate::ingest::{Ingest, Outcome};
+use crate::store::Id;
 use crate::{Comparison, Database, Error, Genome, Inputs, Result, Sketcher};
 
 /// The hashes of stored queries that are searched at once.
@@ -75,9 +76,15 @@ impl Search {
         queries.check_comparable(database)?;
         let plan = self.query_plan();
         let engine = Engine::new(&plan, database);
-        let stage = self.progress.start(queries.len());
+        let mut ids: Vec<_> = queries.catalogue()?.into_iter().map(|entry| entry.1).collect();
+        let is_assembly = |&id: &Id| !queries.roster()[id as usize].is_reads();
+        if plan.leaves_out_reads() && ids.iter().any(is_assembly) {
+            ids.retain(is_assembly);
+            warn_of_reads(queries);
+        }
+        let stage = self.progress.start(ids.len());
         let (mut batch, mut hashes) = (Vec::new(), 0);
-        for (_, id) in queries.catalogue()? {
+        for id in ids {
             let genome = plan.load(queries, id)?;
             hashes += genome.summary().hashes();
             batch.push(genome);
@@ -135,7 +142,7 @@ impl Engine<'_> {
         let genome: RowGenome<'_> = &|row| Ok(queries[row].clone());
         let among = &|_| self.database.ids();
         self.groups(
-            &Pairs { rows: 0..queries.len(), genome, among, wanted: &|_, _| true },
+            &Pairs { rows: 0..queries.len(), genome, among, wanted: &|_, id| self.takes(id) },
             |group| {
                 let first = group.first().map_or(0, |row| row.0);
                 for (hits, query) in

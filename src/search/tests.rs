@@ -35,6 +35,7 @@ fn screened(search: Search, database: &Database, queries: &[Genome]) -> (Rows, u
     let (mut all, _) = query(&search.exhaustive(true), database, queries);
     assert!(found.iter().all(|row| all.contains(row)));
     all.retain(|row| !row.2.flags.contains(Flag::LowAf) || row.2.ani >= Some(95.0));
+    all.retain(|row| !(row.2.flags.contains(Flag::Uncalibrated) && row.2.ani_low < Some(76.0)));
     let lost: Vec<_> = all.iter().filter(|row| !found.contains(row)).collect();
     assert!(lost.is_empty(), "{lost:?}");
     (all, compared)
@@ -74,6 +75,77 @@ fn unrelated_genomes_are_not_compared_for_their_core_genes_but_a_shared_element_
         assert!(hits.len() >= 24 + 20, "{}", hits.len());
         assert!(compared <= 24 + 30 + 12, "{compared}");
     }
+}
+
+/// A bacterium with five copies of an operon, whose conserved stretches alternate with variable
+/// ones, as in rRNA.
+fn with_rrna(rng: &mut Rng, operon: &[u8], own: &[u8]) -> Vec<u8> {
+    let parts = operon.chunks(100).zip([0.01, 0.16].into_iter().cycle());
+    let operon = parts.flat_map(|(part, rate)| mutated(rng, part, rate)).collect::<Vec<u8>>();
+    own.chunks(own.len() / 5).flat_map(|part| [part, &operon].concat()).collect()
+}
+
+#[test]
+fn unrelated_genomes_are_not_compared_for_their_rrna_or_their_base_composition() {
+    let mut rng = rng(13);
+    let operon = dna(&mut rng, 5000);
+    let genome = |n: usize| {
+        // The third base of each codon is G or C, which makes 72 % in all.
+        let base = |i: usize| match rng.random_bool([0.7, 0.5, 0.97][i % 3]) {
+            true => b"CG"[rng.random_range(0..2)],
+            false => b"AT"[rng.random_range(0..2)],
+        };
+        let own: Vec<u8> = (0..3_000_000).map(base).collect();
+        sketch(n, &[&with_rrna(&mut rng, &operon, &own)])
+    };
+    let genomes: Vec<Genome> = (0..12).map(genome).collect();
+    let (database, _folder) = database(&genomes);
+    let shared = crate::Comparer::default().compare(&genomes[0], &genomes[1]).unwrap().shared;
+    assert!(shared > 15, "{shared}");
+    for min_ani in [76.0, 80.0, 95.0] {
+        let (hits, compared) = screened(at(min_ani), &database, &genomes);
+        assert_eq!(hits.len(), 12);
+        assert!(compared <= 12 + 4, "{min_ani}: {compared}");
+    }
+}
+
+#[test]
+fn small_bacteria_get_no_row_for_their_rrna() {
+    let mut rng = rng(14);
+    let operon = dna(&mut rng, 5000);
+    let genome = |n: usize| {
+        // Ribosomal proteins lie around the operon, and are far more diverged.
+        let operon = mutated(&mut rng, &operon, 0.03);
+        let own = dna(&mut rng, [160_000, 200_000, 1_000_000][n % 3]);
+        sketch(n, &[&with_rrna(&mut rng, &operon, &own)])
+    };
+    let genomes: Vec<Genome> = (0..12).map(genome).collect();
+    let (database, _folder) = database(&genomes);
+    let (rows, _) = query(&at(76.0).exhaustive(true), &database, &genomes);
+    assert!(rows.iter().all(|row| row.0 == row.1), "{rows:?}");
+}
+
+#[test]
+fn a_sparse_probe_finds_the_hits_of_a_full_one() {
+    let mut rng = rng(15);
+    let (root, foreign) = (dna(&mut rng, 1_000_000), dna(&mut rng, 1_000_000));
+    let genome = |n: usize| {
+        // Near both limits, and some that are too small for a sparse probe to judge.
+        let (rate, part) = (rng.random_range(0.04..0.055), rng.random_range(130_000..190_000));
+        match n % 8 {
+            0 => sketch(n, &[&mutated(&mut rng, &root[..part / 40], rate)]),
+            1..4 => sketch(n, &[&dna(&mut rng, 1_000_000)]),
+            _ => sketch(n, &[&mutated(&mut rng, &root[..part], rate), &foreign[part..]]),
+        }
+    };
+    let mut genomes: Vec<Genome> = (0..32).map(genome).collect();
+    genomes.push(sketch("root", &[&root]));
+    let (database, _folder) = database(&genomes);
+    let search = at(95.0).min_af(15.0).unwrap();
+    assert_eq!(Plan::new(&search, Job::Query).probe(&database), super::plan::Probe::Sparse);
+    let (hits, compared) = screened(search, &database, &genomes);
+    assert!((5..16).contains(&hits.iter().filter(|row| row.0 == "root").count()));
+    assert!(compared < 33 * 33 * 6 / 10, "{compared}");
 }
 
 #[test]

@@ -131,6 +131,7 @@ impl Writer {
                 }
                 options.progress.check()
             })?;
+            self.index_if_due()?;
             stage.advance(batch.len());
         }
         self.tidy_index(&options.progress)?;
@@ -179,7 +180,8 @@ impl Writer {
                         Ok(())
                     }
                 })
-            })
+            })?;
+            self.index_if_due()
         })?;
         Ok(intake.finish())
     }

@@ -1,13 +1,12 @@
-//! One transaction: the records, the names and the index change together or not at all.
+//! One transaction: all that it changes is stored together or not at all.
 
 use redb::{Table, WriteTransaction};
 
 use super::database::{find_id, read_summary};
-use super::index::merge::Step;
-use super::index::{Dealt, IDS};
-use super::manifest::Manifest;
+use super::index::{IDS, Index};
+use super::manifest::{FORMAT_VERSION, Manifest};
 use super::tables::{
-    BLOCKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
+    CHUNKS, HEADERS, NAMES, OLD_INDEX, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
 };
 use super::{Class, Id};
 use crate::wording::Term;
@@ -20,21 +19,29 @@ pub(super) struct Change<'t> {
     pieces: Table<'t, u64, Value>,
     /// `None` unless the database keeps sequence.
     sequences: Option<Table<'t, u64, Value>>,
-    blocks: Table<'t, u128, Value>,
-    inserted: Vec<(Id, Genome)>,
+    chunks: Table<'t, u64, Value>,
+    is_index_changed: bool,
+    /// The samples of the genomes that were inserted.
+    samples: u64,
 }
 
 impl<'t> Change<'t> {
+    /// A file of an older format takes the newest one. Only its index differs, which is dropped.
     pub fn begin(transaction: &'t WriteTransaction, manifest: Manifest) -> Result<Self> {
+        let is_old = manifest.version < FORMAT_VERSION;
+        if is_old {
+            transaction.delete_table(OLD_INDEX).stored()?;
+        }
         let sequences = manifest.sequenced.is_some().then(|| transaction.open_table(SEQUENCES));
         Ok(Self {
-            manifest,
+            manifest: Manifest { version: FORMAT_VERSION, ..manifest },
             sequences: sequences.transpose().stored()?,
             names: transaction.open_table(NAMES).stored()?,
             headers: transaction.open_table(HEADERS).stored()?,
             pieces: transaction.open_table(PIECES).stored()?,
-            blocks: transaction.open_table(BLOCKS).stored()?,
-            inserted: Vec::new(),
+            chunks: transaction.open_table(CHUNKS).stored()?,
+            is_index_changed: is_old,
+            samples: 0,
         })
     }
 
@@ -59,7 +66,7 @@ impl<'t> Change<'t> {
             let key = piece_key(id, n);
             self.pieces.insert(key, Slot::Piece(key).seal(piece.bytes()).as_slice()).stored()?;
         }
-        self.inserted.push((id, genome.clone()));
+        self.samples += genome.samples() as u64;
         self.fill_sequence(id, genome).map(drop)
     }
 
@@ -109,24 +116,19 @@ impl<'t> Change<'t> {
         Ok(())
     }
 
-    /// Writes one step of a merge of the index.
-    pub fn merge(&mut self, step: Step) -> Result<()> {
-        self.manifest = step.write(&mut self.blocks)?;
-        Ok(())
+    /// The index and the table of its chunks, to be changed together.
+    pub fn index(&mut self) -> (&mut Index, &mut Table<'t, u64, Value>) {
+        self.is_index_changed = true;
+        (&mut self.manifest.index, &mut self.chunks)
     }
 
-    /// Indexes the new genomes and writes the manifest. Returns it, and the postings added.
-    pub fn finish(mut self, transaction: &WriteTransaction) -> Result<(Manifest, u64)> {
-        let mut postings = 0;
-        if self.inserted.iter().any(|(_, genome)| genome.samples() > 0) {
-            let (dealt, mut segment) = (Dealt::new(&self.inserted), self.manifest.new_segment());
-            segment
-                .append(dealt.tasks(), |task| Ok(dealt.sorted(task)))?
-                .write(&mut self.blocks)?;
-            postings = segment.postings;
-            self.manifest.segments.push(segment);
+    /// Writes the manifest. Returns it, and the samples of the new genomes.
+    pub fn finish(self, transaction: &WriteTransaction) -> Result<(Manifest, u64)> {
+        let mut root = transaction.open_table(ROOT).stored()?;
+        self.manifest.write_genomes(&mut root)?;
+        if self.is_index_changed {
+            self.manifest.write_index(&mut root)?;
         }
-        self.manifest.write(&mut transaction.open_table(ROOT).stored()?)?;
-        Ok((self.manifest, postings))
+        Ok((self.manifest, self.samples))
     }
 }

@@ -10,9 +10,9 @@ use super::database::decode_id;
 use super::guard::guarded;
 use super::rewrite::Copied;
 use super::tables::Stored;
-use super::{Class, Id, index, open, rewrite};
+use super::{Id, index, open, rewrite};
 use crate::sort::sort_spread;
-use crate::{Database, Error, ErrorKind, Progress, Result, kmer};
+use crate::{Database, Error, ErrorKind, Progress, Result, Summary, kmer};
 
 /// What a check of a database found.
 #[derive(Clone, Debug, Default)]
@@ -64,11 +64,14 @@ impl Database {
             _ => error,
         };
         let handle = guarded(path, || open::open_reader(path)).map_err(beyond_repair)?;
-        let database =
-            guarded(path, || Self::snapshot(path, &*handle, false)).map_err(beyond_repair)?;
+        let database = guarded(path, || Self::snapshot(path, &*handle.redb, &handle.tap, false))
+            .map_err(beyond_repair)?;
         let mut findings = Findings::default();
         findings.note("the pages", guarded(path, || open::verify_pages(path)))?;
-        findings.note("the manifest", guarded(path, || Self::snapshot(path, &*handle, true)))?;
+        findings.note(
+            "the manifest",
+            guarded(path, || Self::snapshot(path, &*handle.redb, &handle.tap, true)),
+        )?;
         findings.note("the names", database.catalogue())?;
 
         let known = database.known_genomes();
@@ -83,17 +86,19 @@ impl Database {
         let indexed = findings.note("the index", database.index_digests())?;
         let mut sound = Vec::new();
         for ((&id, name), (digest, sequence)) in known.iter().zip(digests) {
-            let Some((digest, class)) = findings.note(&format!("genome {name}"), digest)? else {
+            let Some((digest, summary)) = findings.note(&format!("genome {name}"), digest)? else {
                 findings.damaged.push(name.clone());
                 continue;
             };
             let part = format!("genome {name}, whose sketch is whole");
             sound.push(Copied { id, with_sequence: findings.note(&part, sequence)?.is_some() });
-            let listed = database.roster().get(id as usize) == Some(&class)
-                && database.id_of(name).is_ok_and(|found| found == Some(id));
+            let listed =
+                database.roster().get(id as usize).is_some_and(|class| class.describes(&summary))
+                    && database.id_of(name).is_ok_and(|found| found == Some(id));
+            let expected = if id < database.manifest.index.indexed { digest } else { 0 };
             if !database.roster().is_empty()
                 && (!listed
-                    || indexed.as_ref().is_some_and(|all| all.get(id as usize) != Some(&digest)))
+                    || indexed.as_ref().is_some_and(|all| all.get(id as usize) != Some(&expected)))
             {
                 findings.faults.push(format!(
                     "genome {name}: its record is whole, but its name or index entries are not"
@@ -134,14 +139,14 @@ impl Database {
         known
     }
 
-    /// Reads a genome, and gives the digest that its postings should have, and its class.
-    fn index_digest_of(&self, id: Id) -> Result<(u64, Class)> {
+    /// Reads a genome, and gives the digest that its postings should have, and its summary.
+    fn index_digest_of(&self, id: Id) -> Result<(u64, Summary)> {
         let genome = self.genome_of(id)?;
         let mut postings = vec![0; genome.samples()];
         index::fill_postings(&genome, id, &mut postings);
         sort_spread(&mut postings);
         postings.dedup();
-        Ok((postings.into_iter().fold(0, add_to_digest), Class::of(genome.summary())))
+        Ok((postings.into_iter().fold(0, add_to_digest), genome.summary().detached()?))
     }
 
     /// The digest of the postings that each id has in the index.
@@ -152,14 +157,13 @@ impl Database {
                 *digest = add_to_digest(*digest, posting);
             }
         };
-        let mut segments = self.manifest.segments.iter();
-        guarded(&self.path, || {
-            segments.try_for_each(|segment| {
-                segment.read(&self.blocks, 0..=u64::MAX, |block| {
-                    block.iter().copied().for_each(&mut add)
-                })
-            })
-        })?;
+        for segment in &self.manifest.index.segments {
+            // Without their offsets, the chunks are read as redb has them.
+            let mut segment = segment.clone();
+            segment.chunks.iter_mut().for_each(|chunk| chunk.offset = 0);
+            let each = |block: &[u64]| block.iter().copied().for_each(&mut add);
+            self.read_postings(&segment, 0..=index::LAST_KEY, each)?;
+        }
         Ok(digests)
     }
 }

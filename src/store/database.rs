@@ -2,23 +2,28 @@
 
 use std::fmt;
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use redb::{ReadOnlyTable, ReadableDatabase, ReadableTable};
 
 use super::guard::guarded;
-use super::index::segment::Blocks;
-use super::index::{self, Holders, Probes};
+use super::index::chunk::Chunks;
+use super::index::segment::Segment;
 use super::manifest::{FORMAT_VERSION, Manifest};
 use super::open::{self, Handle};
 use super::tables::{
-    BLOCKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
+    CHUNKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
 };
+use super::tap::Tap;
 use super::{Class, Id, IdSet, file, guard};
 use crate::genome::Sequence;
 use crate::genome::piece::HeldPiece;
 use crate::wording::Term;
 use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
+
+/// So many genomes are read in less time than a query takes to sketch.
+const QUICKLY_READ: usize = 100;
 
 /// A collection of genomes as it was when it was opened. Any number may be open beside one
 /// [`Writer`](crate::Writer), in any process.
@@ -39,7 +44,7 @@ pub struct Database {
     pieces: ReadOnlyTable<u64, Value>,
     /// `None` unless it keeps sequence.
     sequences: Option<ReadOnlyTable<u64, Value>>,
-    pub(super) blocks: Blocks,
+    pub(super) chunks: Chunks,
     /// Keeps the file open. It comes last, so that it is dropped after the tables.
     _handle: Option<Handle>,
 }
@@ -81,7 +86,7 @@ impl Database {
     }
 
     pub(super) fn own(path: &Path, handle: Handle) -> Result<Self> {
-        let snapshot = Self::snapshot(path, &*handle, true)?;
+        let snapshot = Self::snapshot(path, &*handle.redb, &handle.tap, true)?;
         Ok(Self { _handle: Some(handle), ..snapshot })
     }
 
@@ -89,6 +94,7 @@ impl Database {
     pub(super) fn snapshot(
         path: &Path,
         handle: &dyn ReadableDatabase,
+        tap: &Tap,
         strict: bool,
     ) -> Result<Self> {
         let parameters = file::parameters_of(handle)?;
@@ -100,6 +106,11 @@ impl Database {
             }
             table => table.ok(),
         };
+        let has_chunks = strict && manifest.as_ref().is_ok_and(|m| m.version == FORMAT_VERSION);
+        let table = match transaction.open_table(CHUNKS).stored() {
+            Err(error) if has_chunks => return Err(error),
+            table => table.ok(),
+        };
         Ok(Self {
             path: path.to_owned(),
             parameters,
@@ -108,7 +119,7 @@ impl Database {
             names: transaction.open_table(NAMES).stored()?,
             headers: transaction.open_table(HEADERS).stored()?,
             pieces: transaction.open_table(PIECES).stored()?,
-            blocks: transaction.open_table(BLOCKS).stored()?,
+            chunks: Chunks { table, tap: tap.clone() },
             _handle: None,
         })
     }
@@ -120,7 +131,7 @@ impl Database {
 
     /// The version of the file format that this database is in.
     pub fn format_version(&self) -> u32 {
-        self.manifest.version()
+        self.manifest.version
     }
 
     /// If it [keeps sequence](crate::Writer::keep_sequence): how many genomes have theirs.
@@ -140,7 +151,7 @@ impl Database {
 
     /// Whether any entry is a read set.
     pub fn has_reads(&self) -> bool {
-        self.roster().iter().any(|class| class.kmers().is_none())
+        self.roster().iter().any(|class| class.is_reads())
     }
 
     /// The names, in byte order. Every listing and matrix has this order.
@@ -220,14 +231,36 @@ impl Database {
         &self.manifest.roster
     }
 
-    /// See [`index::look_up`].
-    pub(crate) fn look_up(
+    /// Whether every genome is in the index, so that a search need read no sketch to find it.
+    pub(crate) fn is_indexed(&self) -> bool {
+        self.manifest.index.indexed as usize >= self.roster().len()
+    }
+
+    /// Says how to speed up a search, if the file is in an older format and large enough to matter.
+    pub(crate) fn suggest_indexing(&self) {
+        if self.manifest.version < FORMAT_VERSION && self.len() > QUICKLY_READ {
+            tracing::info!(
+                "{}: it is in format version {}, so a search reads all of it; {} upgrades it",
+                self.path.display(),
+                self.manifest.version,
+                Term::Compact
+            );
+        }
+    }
+
+    /// See [`Segment::read`].
+    pub(super) fn read_postings(
         &self,
-        probes: Probes,
-        among: &IdSet,
-        room: usize,
-    ) -> Result<Option<Holders>> {
-        index::look_up((&self.manifest.segments, &self.blocks, &self.path), probes, among, room)
+        segment: &Segment,
+        keys: RangeInclusive<u64>,
+        each: impl FnMut(&[u64]),
+    ) -> Result<()> {
+        guarded(&self.path, || segment.read(&self.chunks, keys, each))
+    }
+
+    /// See [`Segment::fences`].
+    pub(super) fn fences(&self, segment: &Segment, most: usize) -> Result<Vec<u64>> {
+        guarded(&self.path, || segment.fences(&self.chunks, most))
     }
 
     /// The ids of its genomes.

@@ -7,6 +7,7 @@ use super::intake::Intake;
 use super::remedy::Remedy;
 use super::rewrite::Copied;
 use super::tables::Stored;
+use super::tap::Tapped;
 use crate::ingest::Ingest;
 use crate::wording::Term;
 use crate::{AddOptions, Database, Error, ErrorKind, Inputs, Parameters, Result, Writer, memory};
@@ -67,8 +68,8 @@ impl Database {
             bases.saturating_mul(room) <= IN_MEMORY_BASES && memory::available() > AMPLE_MEMORY;
         let mut writer = guarded(&path, || {
             let handle = match is_small {
-                true => file::private().create_with_backend(InMemoryBackend::new()),
-                false => file::private().create_with_backend(Unsynced::new(tempfile::tempfile()?)),
+                true => Tapped::create(&file::private(), InMemoryBackend::new()),
+                false => Tapped::create(&file::private(), Unsynced::new(tempfile::tempfile()?)),
             };
             Writer::initialise(&path, handle.stored()?, parameters)
         })?;
@@ -87,6 +88,7 @@ impl Database {
         writer.copy(&parts, &mut intake, &options.progress.unreported())?;
         intake.remedy = Remedy::NameApart;
         let added = writer.ingest(ingest, &|_, _| false, intake)?;
+        writer.tidy_index(&options.progress)?;
         Ok((writer.into_database()?, added.failures))
     }
 

@@ -1,21 +1,26 @@
 //! The root records: the format version, the parameters, and the state that each commit rewrites.
 
 use redb::{ReadableTable, Table};
+use rkyv::api::high::{HighDeserializer, HighValidator};
+use rkyv::bytecheck::CheckBytes;
+use rkyv::rancor::Failure;
 use rkyv::{Archive, Deserialize, Serialize};
 
+use super::index::Index;
 use super::tables::{Slot, Stored, Value};
 use super::{Id, IdSet};
 use crate::genome::archive;
 use crate::{Error, ErrorKind, KmerLength, Parameters, Result, Scaled, Strand, Summary};
 
-/// The newest format that this version reads and writes: that of a database that keeps sequence.
-pub(super) const FORMAT_VERSION: u32 = 2;
-/// Any other database needs nothing that is newer than this, so older releases can still open it.
-const SKETCHES_VERSION: u32 = 1;
+/// The format that this version writes. It reads the older ones too.
+pub(super) const FORMAT_VERSION: u32 = 3;
+/// The version in which a file that keeps sequence differs from others by its number alone.
+const SEQUENCE_VERSION: u32 = 2;
 
 pub(super) const VERSION_KEY: &[u8] = b"version";
 const PARAMETERS_KEY: &[u8] = b"parameters";
 const MANIFEST_KEY: &[u8] = b"manifest";
+const SEGMENTS_KEY: &[u8] = b"segments";
 const SEQUENCED_KEY: &[u8] = b"sequenced";
 
 #[derive(Archive, Serialize)]
@@ -27,17 +32,19 @@ struct StoredParameters {
     seed: u64,
 }
 
-/// What the screen needs to know of a genome, in two bytes.
+/// What the screen needs to know of a genome, in three bytes.
 #[derive(Archive, Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Class {
     /// 1 + ⌊4 log2 L0⌋; or 0 for a removed genome, or 255 for a read set.
     size: u8,
     /// ⌈8 log2 scaled⌉.
     sparseness: u8,
+    /// The share of it that is repeats, in 255ths, rounded up. An older format gives 255.
+    repeats: u8,
 }
 
 impl Class {
-    pub(super) const REMOVED: Self = Self { size: 0, sparseness: 0 };
+    pub(super) const REMOVED: Self = Self { size: 0, sparseness: 0, repeats: 0 };
     const READS: u8 = u8::MAX;
 
     pub fn of(genome: &Summary) -> Self {
@@ -51,6 +58,7 @@ impl Class {
         Self {
             size: if genome.is_reads() { Self::READS } else { size.min(254) as u8 },
             sparseness: sparseness as u8,
+            repeats: (255.0 * genome.repeat_share()).ceil() as u8,
         }
     }
 
@@ -58,14 +66,29 @@ impl Class {
         self.size != 0
     }
 
+    pub fn is_reads(self) -> bool {
+        self.size == Self::READS
+    }
+
     /// At most the genome's distinct k-mers. `None` for a read set.
     pub fn kmers(self) -> Option<f64> {
-        (self.size != Self::READS).then(|| ((f64::from(self.size) - 1.0) / 4.0).exp2())
+        (!self.is_reads()).then(|| ((f64::from(self.size) - 1.0) / 4.0).exp2())
     }
 
     /// Its sketch's rate, or one a little coarser; but none coarser than its `database`'s.
     pub fn scaled(self, database: Scaled) -> Scaled {
         database.at_most((f64::from(self.sparseness) / 8.0).exp2() as u64)
+    }
+
+    /// At least the share of its k-mer positions that are repeats.
+    pub fn repeat_share(self) -> f64 {
+        f64::from(self.repeats) / 255.0
+    }
+
+    /// Whether it is a genome's class, though perhaps without the repeats.
+    pub(super) fn describes(self, genome: &Summary) -> bool {
+        let whole = Self::of(genome);
+        self == whole || self == Self { repeats: u8::MAX, ..whole }
     }
 
     /// At most the share of k-mers that its sketch keeps.
@@ -74,27 +97,42 @@ impl Class {
     }
 }
 
-/// A sorted run of the index. It holds the postings from `floor` to `last`.
-#[derive(Archive, Serialize, Deserialize, Clone, Debug, Default)]
-pub(super) struct Segment {
-    pub number: u32,
-    /// While it is being merged away: the segment that takes its postings. Otherwise 0.
-    pub merging_into: u32,
-    pub postings: u64,
-    pub floor: u64,
-    pub last: u64,
+/// The record `manifest`.
+#[derive(Archive, Serialize, Deserialize)]
+struct StoredManifest {
+    roster: Vec<Class>,
+    keeps_sequence: bool,
 }
 
-#[derive(Archive, Serialize, Deserialize, Clone, Debug, Default)]
+/// The same in versions 1 and 2, where it also listed the segments of their index.
+#[derive(Archive, Deserialize)]
+struct OldManifest {
+    roster: Vec<[u8; 2]>,
+    _segments: Vec<[u8; 32]>,
+    _last_segment: u32,
+}
+
+/// The state of a database, from its root records.
+#[derive(Clone, Debug)]
 pub(super) struct Manifest {
+    pub version: u32,
     /// The class of each id.
     pub roster: Vec<Class>,
-    pub segments: Vec<Segment>,
-    pub last_segment: u32,
-    /// If the database keeps sequence: the genomes that have theirs. It is a root record of its
-    /// own.
-    #[rkyv(with = rkyv::with::Skip)]
+    /// If the database keeps sequence: the genomes that have theirs.
     pub sequenced: Option<IdSet>,
+    /// In an older format, it holds no genome.
+    pub index: Index,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self {
+            version: FORMAT_VERSION,
+            roster: Vec::new(),
+            sequenced: None,
+            index: Index::default(),
+        }
+    }
 }
 
 type Root<'a> = Table<'a, &'static [u8], Value>;
@@ -153,33 +191,53 @@ pub(super) fn write_parameters(root: &mut Root<'_>, parameters: &Parameters) -> 
         forward: parameters.strand == Strand::Forward,
         seed: parameters.seed,
     };
-    write(root, VERSION_KEY, &SKETCHES_VERSION.to_le_bytes())?;
+    write(root, VERSION_KEY, &FORMAT_VERSION.to_le_bytes())?;
     write(root, PARAMETERS_KEY, &archive::serialize(&stored)?)
+}
+
+fn read_archive<T>(root: &impl ReadableTable<&'static [u8], Value>, key: &[u8]) -> Result<T>
+where
+    T: Archive,
+    T::Archived:
+        for<'a> CheckBytes<HighValidator<'a, Failure>> + Deserialize<T, HighDeserializer<Failure>>,
+{
+    read(root, key, |bytes| {
+        rkyv::deserialize(archive::access::<T::Archived>(bytes)?)
+            .map_err(|_| Error::damaged("its root record is malformed"))
+    })
 }
 
 impl Manifest {
     pub fn read(root: &impl ReadableTable<&'static [u8], Value>) -> Result<Self> {
-        let manifest = read(root, MANIFEST_KEY, |bytes| {
-            rkyv::deserialize::<Self, rkyv::rancor::Failure>(archive::access::<ArchivedManifest>(
-                bytes,
-            )?)
-            .map_err(|_| Error::damaged("its root record is malformed"))
-        })?;
-        let sequenced = (read_version(root)? > SKETCHES_VERSION)
-            .then(|| read(root, SEQUENCED_KEY, |bytes| Ok(IdSet::from_bytes(bytes))));
-        Ok(Self { sequenced: sequenced.transpose()?, ..manifest })
+        let version = read_version(root)?;
+        let (StoredManifest { roster, keeps_sequence }, index) = if version < FORMAT_VERSION {
+            let OldManifest { roster, .. } = read_archive(root, MANIFEST_KEY)?;
+            let class = |[size, sparseness]: [u8; 2]| Class { size, sparseness, repeats: u8::MAX };
+            let roster = roster.into_iter().map(class).collect();
+            (
+                StoredManifest { roster, keeps_sequence: version == SEQUENCE_VERSION },
+                Index::default(),
+            )
+        } else {
+            (read_archive(root, MANIFEST_KEY)?, read_archive(root, SEGMENTS_KEY)?)
+        };
+        let sequenced =
+            keeps_sequence.then(|| read(root, SEQUENCED_KEY, |bytes| Ok(IdSet::from_bytes(bytes))));
+        Ok(Self { version, roster, sequenced: sequenced.transpose()?, index })
     }
 
-    pub fn write(&self, root: &mut Root<'_>) -> Result<()> {
+    /// Writes all but the index.
+    pub fn write_genomes(&self, root: &mut Root<'_>) -> Result<()> {
+        write(root, VERSION_KEY, &self.version.to_le_bytes())?;
         if let Some(sequenced) = &self.sequenced {
-            write(root, VERSION_KEY, &self.version().to_le_bytes())?;
             write(root, SEQUENCED_KEY, &sequenced.to_bytes())?;
         }
-        write(root, MANIFEST_KEY, &archive::serialize(self)?)
+        let (roster, keeps_sequence) = (self.roster.clone(), self.sequenced.is_some());
+        write(root, MANIFEST_KEY, &archive::serialize(&StoredManifest { roster, keeps_sequence })?)
     }
 
-    pub fn version(&self) -> u32 {
-        if self.sequenced.is_some() { FORMAT_VERSION } else { SKETCHES_VERSION }
+    pub fn write_index(&self, root: &mut Root<'_>) -> Result<()> {
+        write(root, SEGMENTS_KEY, &archive::serialize(&self.index)?)
     }
 
     pub fn has_sequence(&self, id: Id) -> bool {
@@ -192,10 +250,5 @@ impl Manifest {
 
     pub fn genomes(&self) -> usize {
         self.roster.iter().filter(|class| class.is_stored()).count()
-    }
-
-    pub fn new_segment(&mut self) -> Segment {
-        self.last_segment += 1;
-        Segment { number: self.last_segment, ..Segment::default() }
     }
 }

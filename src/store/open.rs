@@ -3,8 +3,10 @@
 use super::backends::Overlay;
 use super::file::{has_magic, not_a_database, parameters_of, private, shared};
 use super::tables::Stored;
+use super::tap::{Tap, Tapped};
 use super::turn::{Turn, writable};
 use crate::Result;
+use redb::backends::FileBackend;
 use redb::{DatabaseError, ReadableDatabase, StorageError};
 use std::fs::{self, File};
 use std::path::Path;
@@ -17,7 +19,13 @@ const RECOVERY_TRIES: u32 = 4;
 
 const RETRY: Duration = Duration::from_millis(25);
 
-pub(super) type Handle = Box<dyn ReadableDatabase + Send + Sync>;
+pub(super) type Handle = Tapped<Box<dyn ReadableDatabase + Send + Sync>>;
+
+impl<D: ReadableDatabase + Send + Sync + 'static> Tapped<D> {
+    pub fn boxed(self) -> Handle {
+        Tapped { redb: Box::new(self.redb), tap: self.tap }
+    }
+}
 
 /// Opens for reading. A file that a killed writer left is recovered: on disk if it is ours and can
 /// be written, and otherwise in memory.
@@ -29,14 +37,18 @@ pub(super) fn open_reader(path: &Path) -> Result<Handle> {
             _ => "it starts with other data",
         }));
     }
+    let open = |builder: redb::Builder| {
+        let tap = Tap::new(FileBackend::new(File::open(path)?));
+        Ok(Tapped { redb: builder.open_read_only_with_backend(tap.clone())?, tap }.boxed())
+    };
     let mut failures = 0;
     loop {
-        match shared().open_read_only(path) {
+        match open(shared()) {
             Err(DatabaseError::RepairAborted) => {}
             Err(DatabaseError::Storage(StorageError::Unsupported)) => {
-                return Ok(Box::new(private().open_read_only(path).stored()?));
+                return open(private()).stored();
             }
-            opened => return Ok(Box::new(opened.stored()?)),
+            opened => return opened.stored(),
         }
         match recover(path) {
             Ok(Some(in_memory)) => return Ok(in_memory),
@@ -54,13 +66,13 @@ pub(super) fn open_reader(path: &Path) -> Result<Handle> {
 
 /// Recovers the file and gives `None`, or gives a recovered view of a file that cannot be written.
 fn recover(path: &Path) -> Result<Option<Handle>> {
-    let view = private().create_with_backend(Overlay::new(File::open(path)?)?).stored()?;
-    parameters_of(&view)?;
-    let Ok(file) = writable(path) else { return Ok(Some(Box::new(view))) };
+    let view = Tapped::create(&private(), Overlay::new(File::open(path)?)?).stored()?;
+    parameters_of(&view.redb)?;
+    let Ok(file) = writable(path) else { return Ok(Some(view.boxed())) };
     match Turn::take(path, file)? {
         None => std::thread::sleep(RETRY),
-        Some(turn) if turn.open().and_then(|handle| handle.close().stored()).is_err() => {
-            return Ok(Some(Box::new(view)));
+        Some(turn) if turn.open().and_then(|handle| handle.redb.close().stored()).is_err() => {
+            return Ok(Some(view.boxed()));
         }
         Some(_) => {}
     }
@@ -70,7 +82,7 @@ fn recover(path: &Path) -> Result<Option<Handle>> {
 /// Waits until no other writer has the database.
 pub(super) fn wait_for_turn(path: &Path) -> Result<Turn> {
     // Opening for writing changes a file, so first make sure that it is ours, and sound.
-    parameters_of(&*open_reader(path)?)?;
+    parameters_of(&*open_reader(path)?.redb)?;
     let mut waited = 0;
     loop {
         if let Some(turn) = Turn::take(path, writable(path)?)? {

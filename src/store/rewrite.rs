@@ -148,6 +148,7 @@ impl Writer {
                         intake.offer(change, genome, &source.path)
                     })
                 })?;
+                self.index_if_due()?;
                 stage.advance(batch.len());
                 batch.clear();
                 hashes = 0;

@@ -9,12 +9,14 @@ use crate::{Error, ErrorKind, Result};
 
 pub(super) type Value = &'static [u8];
 
-/// The format version, the parameters and the manifest.
+/// The format version, the parameters, the manifest and the list of segments.
 pub(super) const ROOT: TableDefinition<&[u8], Value> = TableDefinition::new("kmerdb");
 pub(super) const NAMES: TableDefinition<&[u8], Value> = TableDefinition::new("names");
 pub(super) const HEADERS: TableDefinition<u32, Value> = TableDefinition::new("headers");
 pub(super) const PIECES: TableDefinition<u64, Value> = TableDefinition::new("pieces");
-pub(super) const BLOCKS: TableDefinition<u128, Value> = TableDefinition::new("index");
+pub(super) const CHUNKS: TableDefinition<u64, Value> = TableDefinition::new("chunks");
+/// The index of format versions 1 and 2, which is never read.
+pub(super) const OLD_INDEX: TableDefinition<u128, Value> = TableDefinition::new("index");
 /// Only in a database that keeps sequence.
 pub(super) const SEQUENCES: TableDefinition<u64, Value> = TableDefinition::new("sequences");
 
@@ -29,19 +31,28 @@ pub(super) enum Slot<'a> {
     Name(&'a [u8]),
     Header(Id),
     Piece(u64),
-    Block(u128),
     Sequence(u64),
+    /// The head of a chunk of the index, and one of its blocks.
+    Chunk(u64),
+    Block {
+        segment: u32,
+        fence: u64,
+    },
 }
 
 impl Slot<'_> {
-    fn seed(self) -> u64 {
+    #[inline]
+    pub fn seed(self) -> u64 {
         match self {
             Self::Root(key) => xxh3_64_with_seed(key, 1),
             Self::Name(key) => xxh3_64_with_seed(key, 2),
             Self::Header(key) => xxh3_64_with_seed(&key.to_le_bytes(), 3),
             Self::Piece(key) => xxh3_64_with_seed(&key.to_le_bytes(), 4),
-            Self::Block(key) => xxh3_64_with_seed(&key.to_le_bytes(), 5),
             Self::Sequence(key) => xxh3_64_with_seed(&key.to_le_bytes(), 6),
+            Self::Chunk(key) => xxh3_64_with_seed(&key.to_le_bytes(), 7),
+            Self::Block { segment, fence } => {
+                xxh3_64_with_seed(&(u128::from(segment) << 64 | u128::from(fence)).to_le_bytes(), 8)
+            }
         }
     }
 
@@ -83,7 +94,7 @@ impl Slot<'_> {
             Self::Name(_) => "a name",
             Self::Header(_) => "a genome's header",
             Self::Piece(_) => "a piece of a sketch",
-            Self::Block(_) => "a block of the index",
+            Self::Chunk(_) | Self::Block { .. } => "a block of the index",
             Self::Sequence(_) => "a piece of a sequence",
         }
     }

@@ -9,6 +9,7 @@ use redb::backends::InMemoryBackend;
 use redb::{BackendError, StorageBackend};
 
 use super::index::{fill_postings, posting};
+use super::tap::Tapped;
 use super::*;
 use crate::testing::{dna, rng};
 use crate::{Genome, Parameters, Scaled, Sketcher};
@@ -81,7 +82,7 @@ fn a_write_that_fails_at_any_point_leaves_a_committed_state() {
     for operations in (0..).step_by(3) {
         let disk = Disk::default();
         disk.left.store(usize::MAX, SeqCst);
-        let handle = file::private().create_with_backend(disk.clone()).unwrap();
+        let handle = Tapped::create(&file::private(), disk.clone()).unwrap();
         let mut writer = Writer::initialise(Path::new("disk"), handle, &parameters()).unwrap();
         disk.left.store(operations, SeqCst);
         let keeps = writer.keep_sequence().is_ok();
@@ -122,18 +123,50 @@ fn a_write_that_fails_at_any_point_leaves_a_committed_state() {
     assert!(failures > 30);
 }
 
+fn postings_of(genome: &Genome, id: Id) -> Vec<u64> {
+    let mut postings = vec![0; genome.samples()];
+    fill_postings(genome, id, &mut postings);
+    postings.sort_unstable();
+    postings.dedup();
+    postings
+}
+
+/// Checks the answer of the index for the hashes of `query`. `genomes` are by id.
+#[track_caller]
+fn assert_finds_what_a_scan_finds(database: &Database, genomes: &[Genome], query: &Genome) {
+    let mut hashes = vec![0; query.samples()];
+    query.fill_hashes(&mut hashes, |hash| hash);
+    let (mut probes, mut holders) = (Probes::default(), Holders::default());
+    // Twice over, as probes need be neither sorted nor distinct.
+    (0..2).for_each(|_| probes.extend(&hashes));
+    assert!(database.look_up(&mut probes, &database.ids(), usize::MAX, &mut holders).unwrap());
+    let of = |id: Id| postings_of(&genomes[id as usize], id);
+    let mut stored = Vec::from_iter(database.ids().ids().flat_map(of));
+    stored.sort_unstable();
+    for (number, &hash) in hashes.iter().cycle().take(probes.len()).enumerate() {
+        let mut found: Vec<Id> = match holders.of(number) {
+            Answer::One(id) => vec![id],
+            Answer::Several(words) => words.iter().flat_map(|word| word.ids()).collect(),
+        };
+        found.sort_unstable();
+        let [from, to] =
+            [0, Id::MAX >> 8].map(|id| stored.partition_point(|&p| p < posting(hash, id)));
+        assert!(found.into_iter().map(|id| posting(hash, id)).eq(stored[from..to].iter().copied()));
+    }
+    let words = holders.words();
+    let mut fits =
+        |room| database.look_up(&mut probes, &database.ids(), room, &mut holders).unwrap();
+    assert!(fits(words) && (words == 0 || !fits(words - 1)));
+}
+
+fn in_memory() -> Writer {
+    let handle = Tapped::create(&file::private(), InMemoryBackend::new()).unwrap();
+    Writer::initialise(Path::new("memory"), handle, &parameters()).unwrap()
+}
+
 #[test]
 fn the_index_finds_what_a_scan_finds_at_every_stage_of_merging() {
-    let genomes = genomes(90);
-    let handle = file::private().create_with_backend(InMemoryBackend::new()).unwrap();
-    let mut writer = Writer::initialise(Path::new("memory"), handle, &parameters()).unwrap();
-    let postings_of = |genome: &Genome, id| {
-        let mut postings = vec![0; genome.samples()];
-        fill_postings(genome, id, &mut postings);
-        postings.sort_unstable();
-        postings.dedup();
-        postings
-    };
+    let (genomes, mut writer) = (genomes(90), in_memory());
     let (mut seen_unfinished, mut most_segments) = (false, 0);
     for (n, genome) in genomes.iter().enumerate() {
         writer.insert(std::slice::from_ref(genome), false).unwrap();
@@ -141,37 +174,51 @@ fn the_index_finds_what_a_scan_finds_at_every_stage_of_merging() {
             writer.remove(&[genomes[n - 3].summary().name()]).unwrap();
         }
         let database = writer.snapshot().unwrap();
-        seen_unfinished |= database.manifest.segments.iter().any(|segment| segment.floor > 0);
-        most_segments = most_segments.max(database.manifest.segments.len());
-
-        let probes = postings_of(genome, 0);
-        let look_up = |room| {
-            let mut asked = Probes::default();
-            // Backwards and twice over, as probes need be neither sorted nor distinct.
-            (0..2).for_each(|_| asked.extend(&probes.iter().rev().copied().collect::<Vec<_>>()));
-            database.look_up(asked, &database.ids(), room).unwrap()
-        };
-        let holders = look_up(usize::MAX).unwrap();
-        assert!(look_up(holders.words()).is_some() && look_up(holders.words() - 1).is_none());
-        let mut found = Vec::new();
-        for (number, &hash) in probes.iter().rev().enumerate() {
-            assert_eq!(holders.of(number), holders.of(number + probes.len()));
-            found.extend(
-                holders.of(number).iter().flat_map(|w| w.ids()).map(|id| posting(hash, id)),
-            );
-        }
-        let all = database
-            .catalogue()
-            .unwrap()
-            .into_iter()
-            .flat_map(|(_, id)| postings_of(&genomes[id as usize], id));
-        let mut expected: Vec<u64> =
-            all.filter(|&p| probes.binary_search(&posting(p, 0)).is_ok()).collect();
-        found.sort_unstable();
-        expected.sort_unstable();
-        assert_eq!(found, expected, "after {n}");
+        let segments = &database.manifest.index.segments;
+        seen_unfinished |= segments.iter().any(|segment| segment.floor > 0);
+        most_segments = most_segments.max(segments.len());
+        assert_finds_what_a_scan_finds(&database, &genomes, genome);
     }
-    assert!(seen_unfinished && most_segments < 30, "{most_segments}");
+    assert!(seen_unfinished && most_segments < 10, "{most_segments}");
+}
+
+#[test]
+fn genomes_that_wait_to_be_indexed_are_found_and_the_next_writer_indexes_them() {
+    let (genomes, mut writer) = (genomes(150), in_memory());
+    writer.insert(&genomes[..50], false).unwrap();
+    // As an `add` that was killed leaves them.
+    writer.commit(|change| genomes[50..].iter().try_for_each(|one| change.insert(one))).unwrap();
+    assert!(!writer.snapshot().unwrap().is_indexed());
+    assert_finds_what_a_scan_finds(&writer.snapshot().unwrap(), &genomes, &genomes[7]);
+    writer.remove(&["g070"]).unwrap();
+    assert!(writer.snapshot().unwrap().is_indexed());
+    assert_finds_what_a_scan_finds(&writer.snapshot().unwrap(), &genomes, &genomes[7]);
+}
+
+#[test]
+fn chunks_are_read_straight_from_the_file_and_a_wrong_offset_does_no_harm() {
+    let (genomes, mut writer) = (genomes(200), in_memory());
+    for some in genomes.chunks(67) {
+        writer.insert(some, false).unwrap();
+    }
+    let mut database = writer.snapshot().unwrap();
+    let sound = database.manifest.index.clone();
+    let chunks = Vec::from_iter(sound.segments.iter().flat_map(|segment| &segment.chunks));
+    assert!(chunks.len() > 4 && chunks.iter().all(|chunk| chunk.blocks < 4 || chunk.offset > 0));
+    let other = chunks[1].offset;
+    for wrong in [0, 1, other, other + 1024, u64::MAX / 2, u64::MAX] {
+        let segments = database.manifest.index.segments.iter_mut();
+        segments.flat_map(|segment| &mut segment.chunks).for_each(|chunk| chunk.offset = wrong);
+        assert_finds_what_a_scan_finds(&database, &genomes, &genomes[3]);
+    }
+    // With no table to fall back on, only right offsets can give the answer.
+    database.manifest.index = sound;
+    database.manifest.index.segments.iter_mut().for_each(|s| s.chunks.retain(|c| c.offset > 0));
+    database.chunks.table = None;
+    let segment = &database.manifest.index.segments[0];
+    let mut postings = 0;
+    database.read_postings(segment, 0..=index::LAST_KEY, |more| postings += more.len()).unwrap();
+    assert!(postings as u64 > segment.postings / 2);
 }
 
 #[test]
@@ -179,8 +226,10 @@ fn check_notices_an_index_that_lacks_a_genome() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("db");
     let mut writer = Writer::open_or_create(&path, &parameters()).unwrap();
-    genomes(3).chunks(1).for_each(|genome| drop(writer.insert(genome, false).unwrap()));
-    writer.commit(|change| Ok(change.manifest.segments.remove(1))).unwrap();
+    // The second is too few postings to be merged with the first.
+    let genomes = genomes(20);
+    [&genomes[2..], &genomes[1..2]].map(|some| writer.insert(some, false).unwrap());
+    writer.commit(|change| Ok(change.index().0.segments.remove(1))).unwrap();
     writer.close().unwrap();
     let findings = Database::check(&path, None, &Default::default()).unwrap();
     assert!(

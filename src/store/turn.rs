@@ -3,6 +3,7 @@
 use super::backends::Overlay;
 use super::file::{private, shared};
 use super::tables::Stored;
+use super::tap::Tapped;
 use crate::Result;
 use redb::backends::FileBackend;
 use redb::{StorageBackend, StorageError};
@@ -36,11 +37,9 @@ impl Turn {
         Ok(current.then(|| Self { path: path.to_owned(), lock }))
     }
 
-    pub fn open(&self) -> Result<redb::Database> {
-        shared()
-            .set_cache_size(WRITER_CACHE_BYTES)
-            .create_with_backend(FileBackend::new(writable(&self.path)?))
-            .stored()
+    pub fn open(&self) -> Result<Tapped<redb::Database>> {
+        let file = FileBackend::new(writable(&self.path)?);
+        Tapped::create(shared().set_cache_size(WRITER_CACHE_BYTES), file).stored()
     }
 
     /// Verifies every page, redb's own lists of free pages included. Only a writable open does
@@ -53,7 +52,7 @@ impl Turn {
     /// redb fills the smallest free blocks first. Unless the file has a power of two of pages,
     /// those lie at its very end, and closing then cannot trim it: it would seem up to twice its
     /// size. So a writer starts by extending the file, with a hole, as redb does when it grows one.
-    pub fn open_to_grow(&self) -> Result<redb::Database> {
+    pub fn open_to_grow(&self) -> Result<Tapped<redb::Database>> {
         const PAGE: u64 = crate::genome::piece::PAGE as u64;
         let file = writable(&self.path)?;
         let pages = (file.metadata()?.len() / PAGE).saturating_sub(1);

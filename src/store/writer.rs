@@ -6,19 +6,16 @@ use std::path::{Path, PathBuf};
 use super::change::Change;
 use super::database::not_found;
 use super::guard::guarded;
-use super::index::merge;
+use super::indexing::Backlog;
 use super::intake::{annotated, borrowed, row_of};
 use super::manifest::{self, Manifest};
 use super::open;
 use super::partial::Partial;
 use super::tables::{ROOT, Stored};
+use super::tap::Tapped;
 use super::turn::Turn;
 use crate::input::check_name;
 use crate::{Database, Error, ErrorKind, Metadata, Parameters, Progress, Result};
-
-/// Each posting that is added pays for merging this many. A merge that is due takes at least one
-/// step.
-const MERGED_PER_ADDED: u64 = 4;
 
 /// Changes a database. Each change is whole and durable when its call returns. Opening one waits
 /// until any other writer of the file, in any process, is closed.
@@ -37,11 +34,10 @@ const MERGED_PER_ADDED: u64 = 4;
 pub struct Writer {
     pub(super) path: PathBuf,
     /// `None` only once it is closed.
-    handle: Option<redb::Database>,
+    handle: Option<Tapped<redb::Database>>,
     parameters: Parameters,
-    manifest: Manifest,
-    /// The postings added since segments were last merged.
-    unpaid: u64,
+    pub(super) manifest: Manifest,
+    pub(super) backlog: Backlog,
     /// `None` for a file that no other process can see.
     _turn: Option<Turn>,
 }
@@ -84,8 +80,8 @@ impl Writer {
         Ok(writer)
     }
 
-    pub(super) fn resume(path: &Path, handle: redb::Database) -> Result<Self> {
-        let snapshot = Database::snapshot(path, &handle, true)?;
+    pub(super) fn resume(path: &Path, handle: Tapped<redb::Database>) -> Result<Self> {
+        let snapshot = Database::snapshot(path, &handle.redb, &handle.tap, true)?;
         let (parameters, manifest) = (*snapshot.parameters(), snapshot.manifest.clone());
         drop(snapshot);
         Ok(Self {
@@ -93,7 +89,7 @@ impl Writer {
             handle: Some(handle),
             parameters,
             manifest,
-            unpaid: 0,
+            backlog: Backlog::default(),
             _turn: None,
         })
     }
@@ -101,12 +97,13 @@ impl Writer {
     /// Makes an empty redb file into an empty database.
     pub(super) fn initialise(
         path: &Path,
-        handle: redb::Database,
+        handle: Tapped<redb::Database>,
         parameters: &Parameters,
     ) -> Result<Self> {
-        let mut transaction = handle.begin_write().stored()?;
+        let mut transaction = handle.redb.begin_write().stored()?;
         transaction.set_quick_repair(true);
         manifest::write_parameters(&mut transaction.open_table(ROOT).stored()?, parameters)?;
+        Manifest::default().write_index(&mut transaction.open_table(ROOT).stored()?)?;
         Change::begin(&transaction, Manifest::default())?.finish(&transaction)?;
         transaction.commit().stored()?;
         Self::resume(path, handle)
@@ -118,13 +115,14 @@ impl Writer {
     }
 
     /// From now on, stores the sequence of each genome that comes with one, so that it can be
-    /// [aligned](crate::Search::align). The file remembers this, and takes format version 2.
+    /// [aligned](crate::Search::align). The file remembers this.
     pub fn keep_sequence(&mut self) -> Result<()> {
         if self.keeps_sequence() {
             return Ok(());
         }
         self.begin_keeping_sequence();
-        self.commit(|_| Ok(())).inspect_err(|_| self.manifest.sequenced = None)
+        self.commit(|_| Ok(())).inspect_err(|_| self.manifest.sequenced = None)?;
+        self.tidy_index(&Progress::default())
     }
 
     /// As [`keep_sequence`](Self::keep_sequence), with the next commit. A commit to an empty file
@@ -139,7 +137,7 @@ impl Writer {
 
     /// Removes all of the genomes, or none if a name is unknown.
     pub fn remove(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
-        self.commit(|change| {
+        self.edit(|change| {
             let find = |name: &str| {
                 Ok((change.find(name)?.ok_or_else(|| not_found(name))?.0, name.to_owned()))
             };
@@ -151,7 +149,7 @@ impl Writer {
 
     /// Gives a genome a name that is not yet taken.
     pub fn rename(&mut self, old: &str, new: &str) -> Result<()> {
-        self.commit(|change| {
+        self.edit(|change| {
             check_name(new)?;
             let (id, summary) = change.find(old)?.ok_or_else(|| not_found(old))?;
             if old != new && change.find(new)?.is_some() {
@@ -176,7 +174,7 @@ impl Writer {
         }
         let table =
             metadata.for_genomes(genomes.iter().map(|genome| (&genome.0, genome.1.as_ref())));
-        self.commit(|change| {
+        self.edit(|change| {
             let (mut matched, mut rowless) = (0, None);
             for (name, _) in &genomes {
                 if let Some((id, summary)) = change.find(name)?
@@ -202,21 +200,30 @@ impl Writer {
     /// Closes the file, and reports a failure that dropping the writer would hide.
     pub fn close(mut self) -> Result<()> {
         let handle = self.handle.take();
-        guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.close().stored()))
+        guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.redb.close().stored()))
     }
 
-    fn handle(&self) -> Result<&redb::Database> {
+    pub(super) fn handle(&self) -> Result<&Tapped<redb::Database>> {
         self.handle.as_ref().ok_or(redb::StorageError::DatabaseClosed).stored()
     }
 
     /// What is committed. While it lives, the pages that later commits free are not reused.
     pub(super) fn snapshot(&self) -> Result<Database> {
-        guarded(&self.path, || Database::snapshot(&self.path, self.handle()?, true))
+        guarded(&self.path, || {
+            let Tapped { redb, tap } = self.handle()?;
+            Database::snapshot(&self.path, redb, tap, true)
+        })
     }
 
     pub(super) fn into_database(mut self) -> Result<Database> {
         let handle = self.handle.take().ok_or(redb::StorageError::DatabaseClosed).stored()?;
-        Database::own(&self.path, Box::new(handle))
+        Database::own(&self.path, handle.boxed())
+    }
+
+    /// A small change. It also indexes what an interrupted command or an older format has left.
+    fn edit<T>(&mut self, edit: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+        let value = self.commit(edit)?;
+        self.tidy_index(&Progress::default()).map(|()| value)
     }
 
     /// Runs `edit` as one transaction. If it fails, nothing has changed.
@@ -224,8 +231,8 @@ impl Writer {
         &mut self,
         edit: impl FnOnce(&mut Change<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (value, (manifest, postings)) = guarded(&self.path, || {
-            let mut transaction = self.handle()?.begin_write().stored()?;
+        let (value, (manifest, samples)) = guarded(&self.path, || {
+            let mut transaction = self.handle()?.redb.begin_write().stored()?;
             // This cuts recovery after a crash from seconds to milliseconds.
             transaction.set_quick_repair(true);
             let mut change = Change::begin(&transaction, self.manifest.clone())?;
@@ -234,41 +241,8 @@ impl Writer {
             Ok(done)
         })?;
         self.manifest = manifest;
-        self.unpaid += postings;
+        self.backlog.unindexed += samples;
         Ok(value)
-    }
-
-    /// Merges index segments, with work in proportion to what was added. If it is cancelled, a
-    /// later command goes on.
-    pub(super) fn tidy_index(&mut self, progress: &Progress) -> Result<()> {
-        let mut budget = MERGED_PER_ADDED * std::mem::take(&mut self.unpaid);
-        while budget > 0
-            && progress.check().is_ok()
-            && let Some(target) = merge::plan(&mut self.manifest)
-        {
-            let work_out = |manifest, committed: Database| {
-                guarded(&committed.path, || merge::step(manifest, target, &committed.blocks))
-            };
-            let mut next = Some(work_out(self.manifest.clone(), self.snapshot()?)?);
-            // Writing a step takes one thread and waits for the disk, so the next is worked out
-            // meanwhile.
-            while let Some(step) = next {
-                budget = budget.saturating_sub(step.moved);
-                let goes_on = budget > 0
-                    && progress.check().is_ok()
-                    && step.manifest.segments.iter().any(|s| s.merging_into == target);
-                let after = goes_on
-                    .then(|| Ok::<_, Error>((step.manifest.clone(), self.snapshot()?)))
-                    .transpose()?;
-                let (written, following) = rayon::join(
-                    || self.commit(|change| change.merge(step)),
-                    || after.map(|(manifest, committed)| work_out(manifest, committed)),
-                );
-                written?;
-                next = following.transpose()?;
-            }
-        }
-        Ok(())
     }
 }
 
@@ -287,7 +261,8 @@ impl Drop for Writer {
     fn drop(&mut self) {
         // Closing writes, and so may meet a damaged page.
         let handle = self.handle.take();
-        let _ = guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.close().stored()));
+        let _ =
+            guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.redb.close().stored()));
     }
 }
 

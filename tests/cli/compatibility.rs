@@ -105,7 +105,7 @@ fn a_newer_format_is_refused_by_name_and_left_alone() {
     drop(file);
     let before = lab.read("db");
     for line in ["list db", "add db unknown.fna", "compact db", "check db", "merge out db"] {
-        lab.run(line).says(1, &["db", "format version 7", "up to version 2", "upgrade"]);
+        lab.run(line).says(1, &["db", "format version 7", "up to version 3", "upgrade"]);
     }
     assert!(lab.read("db") == before);
 }

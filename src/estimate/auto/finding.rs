@@ -4,7 +4,8 @@ use super::calibration::Evidence;
 use super::constants::{
     CALIBRATED_K, CALIBRATED_RATE, CALIBRATED_THETA, CORE_RATE, CORE_SHARE, DOUBTFUL_ERROR,
     FITTED_K, GAP_ERROR, ISLAND_MATCHES, ISLAND_RATE, ISLAND_SHARE, MANY_BLOCKS, MOST_DISTANT,
-    REPEAT_ERROR, SHORT_ERROR, SHORT_GENOME, UNALIGNED_ERROR, UNCALIBRATED_ERROR, WEIGHTS,
+    OPERON, REPEAT_ERROR, RRNA_RATE, SHORT_ERROR, SHORT_GENOME, SMALLEST_CELL, UNALIGNED_ERROR,
+    UNCALIBRATED_ERROR, WEIGHTS,
 };
 use super::counts::Counts;
 use super::dense::Alignment;
@@ -32,6 +33,8 @@ pub(super) struct Finding {
     /// Whether what is covered may be only the conserved parts: it was aligned, or is unevenly
     /// mutated.
     is_selected: bool,
+    /// Whether the two could be cells that match in no more than their rRNA.
+    may_be_rrna: bool,
     /// Whether the method was not checked on such a pair.
     is_uncalibrated: bool,
 }
@@ -54,6 +57,7 @@ impl Finding {
             noise: ends.map(|end| (end - even.rate).abs()),
             errors: [REPEAT_ERROR * even.inferred * even.rate; 2],
             is_selected: false,
+            may_be_rrna: false,
             is_uncalibrated: !CALIBRATED_K.contains(&k) || theta < *CALIBRATED_THETA.start(),
         }
     }
@@ -71,7 +75,9 @@ impl Finding {
         let departure = evidence.unevenness * (pair.k() as f64 / FITTED_K - 1.0).abs();
         let least = UNCALIBRATED_ERROR * rate * if is_uncalibrated { 1.0 } else { departure };
         let errors = [0, 1].map(|end| self.errors[end].hypot(errors[end]).hypot(least));
-        Self { rate, errors, is_selected, is_uncalibrated, ..self }
+        let may_be_rrna = self.matches.min(pair.shared as f64) < OPERON * pair.theta
+            && pair.sides.iter().all(|side| side.summary.kmers() >= SMALLEST_CELL);
+        Self { rate, errors, is_selected, may_be_rrna, is_uncalibrated, ..self }
     }
 
     /// A finding of counts that no alignment bears out.
@@ -96,6 +102,7 @@ impl Finding {
             noise: [low.unwrap_or(0.0), high.unwrap_or(1.0)].map(|end| (end - rate).abs()),
             errors: [missed.hypot(GAP_ERROR * gaps / columns / known); 2],
             is_selected: true,
+            may_be_rrna: false,
             is_uncalibrated: !CALIBRATED_K.contains(&pair.k()),
         }
     }
@@ -118,7 +125,8 @@ impl Finding {
 
     pub fn estimate(&self, z: f64) -> Estimate {
         let aligned = self.aligned[0].max(self.aligned[1]);
-        if is_trace(aligned, self.rate, self.matches, self.is_selected) {
+        let is_rrna = self.may_be_rrna && aligned < CORE_SHARE && self.rate > RRNA_RATE;
+        if is_rrna || is_trace(aligned, self.rate, self.matches, self.is_selected) {
             return Estimate::default();
         }
         if self.rate > MOST_DISTANT {

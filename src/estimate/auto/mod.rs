@@ -24,6 +24,7 @@ mod even;
 mod finding;
 mod gaps;
 mod homology;
+pub(crate) mod noise;
 mod set;
 mod stretches;
 #[cfg(test)]
@@ -54,6 +55,12 @@ pub(super) struct Scratch {
     aligner: Aligner,
     /// What the last pair showed, if its sketches were sparse.
     pub evidence: Option<Evidence>,
+}
+
+/// Whether two genomes are aligned from their samples, given the k-mers of the longer one and the
+/// share of them that is compared.
+pub(crate) fn is_short(kmers: f64, theta: f64) -> bool {
+    theta >= DENSE && kmers <= SHORT_GENOME as f64
 }
 
 pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessment {
@@ -98,7 +105,7 @@ impl Scratch {
             {
                 return Some(Finding::of_alignment(pair, &alignment, z).in_windows());
             }
-            if pair.theta >= DENSE && a.kmers().max(b.kmers()) <= SHORT_GENOME {
+            if is_short(a.kmers().max(b.kmers()) as f64, pair.theta) {
                 return self.align(pair, counted, z);
             }
         }

@@ -20,9 +20,11 @@ use super::plan::Direction;
 use super::screen::Candidate;
 use super::{Hit, Plan, RowGenome};
 use crate::align::Prepared;
+use crate::estimate::auto::noise::Noise;
 use crate::estimate::is_natural_target;
 use crate::genome::samples::Samples;
 use crate::memory::Gate;
+use crate::spares::Spares;
 use crate::store::Id;
 use crate::wording::Term;
 use crate::{Comparer, Database, Flag, Genome, Result};
@@ -45,7 +47,8 @@ pub(super) struct Comparers<'a> {
     /// One for each thread, so that buffers and tables are reused.
     comparers: Vec<Mutex<Comparer>>,
     /// The buffers of earlier tiles.
-    spare: Mutex<Vec<Samples>>,
+    spare: Spares<Samples>,
+    noise: Option<Noise>,
     gate: Gate,
     compared: AtomicUsize,
     loaded: AtomicUsize,
@@ -79,7 +82,8 @@ impl<'a> Comparers<'a> {
             plan,
             database,
             comparers: (0..=rayon::current_num_threads()).map(comparer).collect(),
-            spare: Mutex::default(),
+            spare: Spares::default(),
+            noise: plan.noise(database),
             gate: alignment_gate(),
             compared: AtomicUsize::new(0),
             loaded: AtomicUsize::new(0),
@@ -120,7 +124,7 @@ impl<'a> Comparers<'a> {
             for (jobs, done) in tasks.iter().zip(done) {
                 hits[jobs[0].slot].extend(done?);
             }
-            locked(&self.spare).extend(unpacked.into_iter().map(|partner| partner.1));
+            unpacked.into_iter().for_each(|partner| self.spare.give_back(partner.1));
         }
         hits.iter_mut().for_each(|hits| hits.sort_unstable_by_key(|hit| hit.0));
         Ok(hits)
@@ -163,7 +167,7 @@ impl<'a> Comparers<'a> {
 
     fn unpack(&self, id: Id) -> Result<(Genome, Samples)> {
         let genome = self.load(id)?;
-        let mut samples = locked(&self.spare).pop().unwrap_or_default();
+        let mut samples = self.spare.take();
         samples.load(&genome, genome.scaled());
         Ok((genome, samples))
     }
@@ -219,7 +223,10 @@ impl<'a> Comparers<'a> {
                     other.summary().name()
                 );
             }
-            if !self.plan.is_hopeful(&sketched, [row.summary(), other.summary()]) {
+            let pair = [row.summary(), other.summary()];
+            if !self.plan.is_hopeful(&sketched, pair)
+                || self.noise.is_some_and(|noise| noise.includes(&sketched, pair))
+            {
                 continue;
             }
             let other = self.plan.complete(self.database, job.id, other)?;

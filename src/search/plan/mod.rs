@@ -108,6 +108,12 @@ impl Plan {
         self.aligning != Aligning::None
     }
 
+    /// Whether stored read sets are passed over, since they cannot be aligned. That is so in a list
+    /// of hits. A square, a tree or a clustering must place every genome, and refuses them.
+    pub(super) fn leaves_out_reads(&self) -> bool {
+        self.aligns() && matches!(self.job, Job::Query | Job::Regions | Job::Edges)
+    }
+
     /// Whether it uses the sequence of a genome that has one.
     pub(super) fn reads_sequence(&self) -> bool {
         self.aligns() || self.region_length.is_some()

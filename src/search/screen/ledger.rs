@@ -10,15 +10,14 @@ use std::ops::Range;
 
 use super::row::{Row, STRIP};
 use super::rule::Rule;
-use super::sharing::{HALF_STRIP, Sharing, Stretches};
+use super::sharing::{HALF_STRIP, Runs, Sharing, Stretches};
 use crate::kernel::Kernel;
-use crate::store::{Holders, Id, IdWord};
+use crate::store::{Answer, Holders, Id, IdWord};
 
 /// A stretch with this many steps is long. Chance and short motifs make only shorter ones.
 const LONG_STEPS: u32 = 3;
 /// A word with this many genomes is worth a transpose.
 const CROWD: u32 = 3;
-const NOBODY: IdWord = IdWord { word: 0, bits: 0 };
 
 /// A [`Sharing`] that is still being summed.
 struct Account {
@@ -28,6 +27,7 @@ struct Account {
     /// The last match, and the stretch that it ends.
     last: Option<u32>,
     open: Stretches,
+    runs: Runs,
 }
 
 impl Account {
@@ -81,24 +81,24 @@ impl Ledger {
     /// Enters the answers for the next samples, which were `probes`. They are whole strips.
     pub fn enter(&mut self, rule: &Rule<'_>, holders: &Holders, probes: Range<usize>) {
         if self.places.is_empty() {
-            self.places = vec![0; rule.ids()];
+            self.places = vec![0; rule.database.roster().len()];
         }
-        let mut squares = Squares::new(rule.ids());
+        let mut squares = Squares::new(rule.database.roster().len());
         Kernel::chosen().run(
             #[inline(always)]
             || {
                 for first in probes.clone().step_by(STRIP) {
                     let samples = STRIP.min(probes.end - first);
-                    let mut answers: [&[IdWord]; STRIP] = [&[]; STRIP];
-                    for (answer, probe) in answers.iter_mut().zip(first..first + samples) {
-                        *answer = holders.of(probe);
-                    }
-                    // The answers lie far apart. A loop with no branch fetches them all at once.
-                    let starts =
-                        answers.iter().map(|answer| answer.first().unwrap_or(&NOBODY).word);
-                    std::hint::black_box(starts.fold(0, |all, word| all | word));
-                    for (sample, answer) in answers.into_iter().enumerate() {
-                        for &word in answer {
+                    let answered = holders.answered(first..first + samples);
+                    for sample in (IdWord { word: 0, bits: answered }).ids().map(|i| i as usize) {
+                        let words = match holders.of(first + sample) {
+                            Answer::Several(words) => words,
+                            Answer::One(id) => {
+                                self.note(rule, id, 1 << sample);
+                                continue;
+                            }
+                        };
+                        for &word in words {
                             if { word.bits }.count_ones() >= CROWD {
                                 squares.set(sample, word);
                             } else {
@@ -133,7 +133,13 @@ impl Ledger {
 
     fn open_account(&mut self, rule: &Rule<'_>, id: Id) {
         let sharing = rule.nothing_shared(&self.row, id);
-        self.accounts.push(Account { sharing, matches: 0, last: None, open: Stretches::default() });
+        self.accounts.push(Account {
+            sharing,
+            matches: 0,
+            last: None,
+            open: Stretches::default(),
+            runs: Runs::default(),
+        });
         self.places[id as usize] = self.accounts.len() as u32;
     }
 
@@ -149,6 +155,13 @@ impl Ledger {
 
             let sharing = &mut account.sharing;
             sharing.distinct += (matches & strip.firsts).count_ones();
+            // Overlapping matches count once, and a repeated k-mer at its first place only.
+            let mut apart = matches & strip.firsts & !(matches << 1 & strip.overlaps);
+            while apart != 0 && sharing.run_steps < Runs::ENOUGH {
+                account.runs.add(start as u32 + apart.trailing_zeros(), sharing.gain);
+                sharing.run_steps = account.runs.steps();
+                apart &= apart - 1;
+            }
             let flanked = matches.unbounded_shl(flank) & matches.unbounded_shr(flank);
             let mut trials = flanked & strip.trials;
             if sharing.scaled > row.summary.scaled() {

@@ -1,18 +1,33 @@
 //! The genome that is searched with, as the screen needs it.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
+use crate::genome::sample::Place;
 use crate::genome::samples::{BREAK, Samples};
-use crate::{Genome, Summary};
+use crate::kernel::Kernel;
+use crate::{Genome, Scaled, Summary};
 
 /// Samples are taken this many at a time, so that a word has a bit for each.
 pub(super) const STRIP: usize = 64;
+
+/// How much of a genome a row holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Detail {
+    /// The samples that a sketch at this rate would have.
+    Sparse(Scaled),
+    /// All samples, in their order.
+    Order,
+    /// Those, and which of them are [trials](Strip::trials).
+    Trials,
+}
 
 /// What is known beforehand of the samples of one strip, with a bit for each.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Strip {
     /// Those whose k-mer no earlier sample has.
     pub firsts: u64,
+    /// Those that overlap the sample before them.
+    pub overlaps: u64,
     /// Those that can be trials. A trial has a flank at [`Row::flank`] samples on either side, in
     /// its own contig and strip. None of the three is repeated, and the trial overlaps neither its
     /// flanks nor another trial, so whether it matches is an independent draw.
@@ -30,39 +45,68 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub fn new(number: usize, genome: &Genome) -> Self {
-        let mut samples = Samples::default();
-        samples.load(genome, genome.scaled());
-        let (k, theta) = (genome.parameters().k.get(), genome.scaled().fraction());
+    /// `samples` is a buffer.
+    pub fn new(number: usize, genome: &Genome, detail: Detail, samples: &mut Samples) -> Self {
+        let (parameters, summary) = (*genome.parameters(), genome.summary().clone());
+        let (k, theta) = (parameters.k.get() as u64, genome.scaled().fraction());
         let overlapping = k as f64 * theta;
         let flank = (overlapping + (overlapping * (1.0 - theta)).sqrt()).ceil() as usize;
-
-        let all_first = Strip { firsts: u64::MAX, trials: 0 };
-        let mut strips = vec![all_first; samples.len().div_ceil(STRIP)];
-        // A read set has each k-mer once, and no positions.
-        if !genome.summary().is_reads() {
-            let mut seen = HashSet::new();
-            for i in samples.repeated.iter().map(|sample| sample.0 as usize) {
-                strips[i / STRIP].firsts ^=
-                    u64::from(!seen.insert(samples.words[i])) << (i % STRIP);
-            }
-            let apart = k as u64..BREAK;
-            let mut free = 0;
-            for (strip, places) in strips.iter_mut().zip(samples.places.chunks(STRIP)) {
-                for (three, bit) in places.windows(2 * flank + 1).zip(flank..) {
-                    let [before, here, after] = [three[0], three[flank], three[2 * flank]];
-                    let at = here.position();
-                    let fit = !(before.is_repeated() | here.is_repeated() | after.is_repeated())
-                        & apart.contains(&(at - before.position()))
-                        & apart.contains(&(after.position() - at))
-                        & (at >= free);
-                    free = std::hint::select_unpredictable(fit, at + k as u64, free);
-                    strip.trials |= u64::from(fit) << bit;
-                }
-            }
+        match detail {
+            Detail::Sparse(scaled) => samples.load_unbroken(genome, scaled),
+            Detail::Order => samples.load_unbroken(genome, genome.scaled()),
+            Detail::Trials => samples.load(genome, genome.scaled()),
         }
-        let mut hashes = samples.words;
-        hashes.iter_mut().for_each(|word| *word = genome.parameters().hash_of(*word));
-        Self { number, summary: genome.summary().clone(), hashes, strips, flank }
+        let all_first = Strip { firsts: u64::MAX, ..Strip::default() };
+        let mut strips = vec![all_first; samples.len().div_ceil(STRIP)];
+        let mut hashes = samples.words.clone();
+        Kernel::chosen().run(
+            #[inline(always)]
+            || {
+                hashes.iter_mut().for_each(|word| *word = parameters.hash_of(*word));
+                // A read set has each k-mer once, and no positions.
+                if !summary.is_reads() {
+                    mark_copies(&mut strips, samples);
+                    mark_overlaps(&mut strips, &samples.places, k);
+                    if detail == Detail::Trials {
+                        mark_trials(&mut strips, &samples.places, k, flank);
+                    }
+                }
+            },
+        );
+        Self { number, summary, hashes, strips, flank }
+    }
+}
+
+fn mark_copies(strips: &mut [Strip], samples: &Samples) {
+    let mut seen = HashSet::default();
+    for i in samples.repeated.iter().map(|sample| sample.0 as usize) {
+        strips[i / STRIP].firsts ^= u64::from(!seen.insert(samples.words[i])) << (i % STRIP);
+    }
+}
+
+#[inline(always)]
+fn mark_overlaps(strips: &mut [Strip], places: &[Place], k: u64) {
+    for (strip, places) in strips.iter_mut().zip(places.chunks(STRIP)) {
+        let pairs = places.iter().zip(&places[1..]).zip(1u64..);
+        strip.overlaps = pairs.fold(0, |bits, ((before, here), bit)| {
+            bits | u64::from(here.position().wrapping_sub(before.position()) < k) << (bit % 64)
+        });
+    }
+}
+
+#[inline(always)]
+fn mark_trials(strips: &mut [Strip], places: &[Place], k: u64, flank: usize) {
+    let (apart, mut free) = (k..BREAK, 0);
+    for (strip, places) in strips.iter_mut().zip(places.chunks(STRIP)) {
+        for (three, bit) in places.windows(2 * flank + 1).zip(flank..) {
+            let [before, here, after] = [three[0], three[flank], three[2 * flank]];
+            let at = here.position();
+            let fit = !(before.is_repeated() | here.is_repeated() | after.is_repeated())
+                & apart.contains(&(at - before.position()))
+                & apart.contains(&(after.position() - at))
+                & (at >= free);
+            free = std::hint::select_unpredictable(fit, at + k, free);
+            strip.trials |= u64::from(fit) << bit;
+        }
     }
 }

@@ -4,7 +4,8 @@
 //! genomes share. The screen sees the very samples that the comparison would, so it can tell in
 //! three steps that a pair falls short:
 //!
-//! 1. **Count.** The least aligned fraction, at that density, takes a number of matches.
+//! 1. **Count.** The least aligned fraction, at that density, takes a number of matches. An
+//!    estimate that is not [noise](crate::estimate::auto::noise) may take more.
 //! 2. **Island.** A pair with fewer may still share a small element at 95 % or more. Its matches
 //!    then lie side by side.
 //! 3. **Ceiling.** Related genomes pass, but the lone mismatches between their matches set a
@@ -15,23 +16,20 @@
 use std::sync::OnceLock;
 
 use super::row::Row;
-use super::sharing::{HALF_STRIP, Sharing, Stretches};
+use super::sharing::{HALF_STRIP, Runs, Sharing, Stretches};
 use super::{Candidate, ScreenLimits};
-use crate::estimate::auto::constants::{
-    DENSE, ISLAND_RATE, LEAST_CORRECTED, LEAST_SHARED, SHORT_GENOME,
-};
+use crate::estimate::auto::constants::{ISLAND_RATE, LEAST_CORRECTED, LEAST_SHARED};
+use crate::estimate::auto::is_short;
 use crate::estimate::stats::solve::{intact, r_of};
-use crate::store::Id;
-use crate::{Comparison, Database, Result, Summary};
+use crate::store::{Class, Id};
+use crate::{Database, Result, Summary};
 
 /// This share of the matches that a hit needs is asked for, less a few. The rest is left for a
 /// genome's scattered repeats: where one k-mer stands for several samples, it can decide among a
 /// dozen matches.
-const ASKED_SHARE: f64 = 0.9;
-const SPARE_MATCHES: f64 = 6.5;
-/// Repeats let a genome reach an aligned fraction with fewer distinct k-mers, as only its header
-/// tells. That is read if the matches would do for this share of them, or if any lie close
-/// together, as those of a tandem repeat's unit would.
+pub(super) const ASKED_SHARE: f64 = 0.9;
+pub(super) const SPARE_MATCHES: f64 = 6.5;
+/// A genome's repeats let an island have as little as this share of distinct k-mers.
 const LEAST_UNREPEATED: f64 = 0.25;
 /// `auto` needs two shared k-mers, unless it is given the same tiny sketch twice: one with fewer
 /// samples than this.
@@ -50,10 +48,12 @@ const REACH: f64 = 10.0;
 /// also counts the other genome's samples, and leaves out insertions. In real pairs, the most seen
 /// is 1.4.
 const DENSITY_MARGIN: f64 = 1.5;
-/// An island may be a mosaic of short blocks, with a low density between them. This many trials
-/// then show the density within them.
-const MOSAIC_TRIALS: u32 = 4;
+/// In a run, a match is worth so many samples without one. Matches at half of an island's density
+/// then just keep the score up.
+const RUN_GAIN: f64 = 4.0;
 
+/// Percent. Under this, no real pair has enough trials for its ceiling to rule it out.
+const CEILINGS_FROM: f64 = 82.0;
 /// The standard errors taken off the misses: too few for about 1 pair in 30,000.
 const Z: f64 = 4.0;
 /// The misses that one break between contigs is allowed, for each sample from flank to flank.
@@ -63,15 +63,14 @@ const MISSES_PER_BREAK: f64 = 0.4;
 const MOST_MISSES_PER_BREAK: f64 = 2.0;
 
 pub(super) struct Rule<'a> {
-    database: &'a Database,
-    min_ani: f64,
-    is_auto: bool,
+    pub database: &'a Database,
+    pub limits: ScreenLimits,
+    /// Whether pairs get a ceiling, which takes more work for each row.
+    pub has_ceilings: bool,
     k: f64,
-    /// The share of a genome that a hit covers, and the share that an island does.
-    aligned: f64,
+    /// The share of a genome that an island covers.
     island_share: f64,
-    /// The share of k-mers that match at the least ANI, and in an island.
-    density: f64,
+    /// The share of k-mers that match in an island.
     island_density: f64,
     /// By id, for the stored genomes whose headers have been read.
     shapes: Vec<OnceLock<Shape>>,
@@ -80,8 +79,8 @@ pub(super) struct Rule<'a> {
 /// What the rule needs from a genome's header.
 #[derive(Clone, Copy)]
 struct Shape {
-    /// The fewest distinct k-mers that make up the least aligned fraction of it.
-    fewest_kmers: f32,
+    /// See [`Rule::matching_kmers`].
+    matching_kmers: f32,
     /// The share of it that is repeats, and the breaks in its sequence.
     repeats: f32,
     breaks: f32,
@@ -89,24 +88,36 @@ struct Shape {
 
 impl<'a> Rule<'a> {
     pub fn new(limits: ScreenLimits, database: &'a Database) -> Self {
-        let (k, rate) = (database.parameters().k.get() as f64, 1.0 - limits.min_ani / 100.0);
-        let min_af = Some(limits.min_af / 100.0).filter(|&share| share > 0.0);
+        let k = database.parameters().k.get() as f64;
         Self {
             database,
-            min_ani: limits.min_ani,
-            is_auto: limits.is_auto,
+            limits,
+            has_ceilings: limits.is_auto && (limits.ranks || limits.min_ani > CEILINGS_FROM),
             k,
-            aligned: min_af.unwrap_or(Comparison::LOW_AF / 100.0),
-            island_share: min_af.unwrap_or(ISLAND_SHARE),
-            density: intact(rate, k),
+            island_share: if limits.min_af > 0.0 { limits.aligned() } else { ISLAND_SHARE },
             island_density: intact(ISLAND_RATE, k),
             shapes: vec![OnceLock::new(); database.roster().len()],
         }
     }
 
-    /// How many ids the database has.
-    pub fn ids(&self) -> usize {
-        self.database.roster().len()
+    /// The fewest distinct k-mers that a hit shares, if this genome is the one that it covers more.
+    pub fn matching_kmers(&self, genome: &Summary) -> f64 {
+        match genome.repeat_share() < self.limits.aligned() {
+            true => self.limits.least_share * genome.distinct_kmers() as f64,
+            false => self.limits.density * fewest_kmers(genome, self.limits.aligned()),
+        }
+    }
+
+    /// At most that, for a stored assembly. `None` if only its header can tell.
+    pub fn matching_kmers_of(&self, class: Class) -> Option<f64> {
+        let kmers = class.kmers().filter(|_| class.repeat_share() < self.limits.aligned())?;
+        Some(self.limits.least_share * kmers)
+    }
+
+    /// Whether `auto` may align a genome of so many k-mers with another, at a sampling rate. Its ANI
+    /// can then be far higher than the matches imply.
+    pub fn may_align(&self, kmers: f64, theta: f64) -> bool {
+        self.limits.is_auto && is_short(kmers, theta)
     }
 
     /// The sums of a pair before its first match.
@@ -120,8 +131,10 @@ impl<'a> Rule<'a> {
             id,
             scaled,
             reach: ((bases * own.fraction()) as u32).max(HALF_STRIP),
+            gain: (RUN_GAIN * f64::from(scaled.get()) * own.fraction()) as u32,
             distinct: 0,
             stretches: Default::default(),
+            run_steps: 0,
             trials: 0,
             misses: 0,
         }
@@ -133,7 +146,7 @@ impl<'a> Rule<'a> {
 
     fn shape(&self, genome: &Summary) -> Shape {
         Shape {
-            fewest_kmers: fewest_kmers(genome, self.aligned) as f32,
+            matching_kmers: self.matching_kmers(genome) as f32,
             repeats: genome.repeat_share() as f32,
             breaks: genome.breaks() as f32,
         }
@@ -166,27 +179,28 @@ impl Judge<'_> {
         };
         let theta = sharing.scaled.fraction();
         let samples = theta * kmers.min(self.row.summary.distinct_kmers() as f64);
-        if rule.is_auto && samples >= TINY_SKETCH && u64::from(sharing.distinct) < LEAST_SHARED {
-            return Ok(None);
-        }
-        // Short genomes are aligned, and their ANI can then be far higher than their matches imply.
-        let is_aligned =
-            theta >= DENSE && kmers.max(self.row.summary.kmers() as f64) <= SHORT_GENOME as f64;
-        let needs_no_count = (rule.is_auto && is_aligned) || self.has_island(sharing, samples);
-        let could_cover = |kmers: f64| {
-            let matches = kmers.min(self.own.fewest_kmers.into()) * theta * rule.density;
-            needs_no_count || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
-        };
-        if sharing.stretches[0].steps == 0 && !could_cover(kmers * rule.aligned * LEAST_UNREPEATED)
+        if rule.limits.is_auto
+            && samples >= TINY_SKETCH
+            && u64::from(sharing.distinct) < LEAST_SHARED
         {
             return Ok(None);
         }
-        let stored = rule.stored_shape(id)?;
-        if !could_cover(stored.fewest_kmers.into()) {
+        let needs_no_count = rule.may_align(kmers.max(self.row.summary.kmers() as f64), theta)
+            || self.has_island(sharing, samples);
+        let could_cover = |kmers: f64| {
+            let matches = kmers.min(self.own.matching_kmers.into()) * theta;
+            needs_no_count || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
+        };
+        // Most pairs end here, before any header is read.
+        if rule.matching_kmers_of(class).is_some_and(|kmers| !could_cover(kmers)) {
             return Ok(None);
         }
-        let ceiling = if rule.is_auto { self.ceiling(sharing, stored) } else { 100.0 };
-        Ok((ceiling >= rule.min_ani).then_some(Candidate { id, ceiling }))
+        let stored = rule.stored_shape(id)?;
+        if !could_cover(stored.matching_kmers.into()) {
+            return Ok(None);
+        }
+        let ceiling = if rule.has_ceilings { self.ceiling(sharing, stored) } else { 100.0 };
+        Ok((ceiling >= rule.limits.min_ani).then_some(Candidate { id, ceiling }))
     }
 
     /// `samples` are those of the smaller genome. The comparison may or may not count the short
@@ -202,8 +216,8 @@ impl Judge<'_> {
             DENSITY_MARGIN * f64::from(part.steps)
                 >= island_density * f64::from(part.span) * thinned
         };
-        let is_mosaic = sharing.trials >= MOSAIC_TRIALS
-            && f64::from(sharing.misses) <= (1.0 - island_density) * f64::from(sharing.trials);
+        // An island may be a mosaic of short blocks, with a low density between them.
+        let is_mosaic = sharing.run_steps >= Runs::ENOUGH;
         let has = |part: Stretches, steps: f64| part.steps > 0 && f64::from(part.steps) >= steps;
         has(all, steps)
             && (is_dense(all) || is_mosaic || (has(long, steps - 1.0) && is_dense(long)))

@@ -4,10 +4,14 @@ use std::collections::HashSet;
 
 use rand::RngExt;
 
-use super::sharing::{Sharing, Stretches};
+use super::ledger::Ledger;
+use super::row::STRIP;
+use super::sharing::{Runs, Stretches};
 use super::*;
+use crate::search::Plan;
+use crate::store::{Holders, Probes};
 use crate::testing::{database, dna, mutated, repeats, rng};
-use crate::{Genome, Parameters, Scaled, Sketcher};
+use crate::{Genome, Job, Parameters, Scaled, Search, Sketcher};
 
 /// Clones, distant relatives and fragments of one root with repeats. The small ones are sketched
 /// more densely, at many rates.
@@ -26,8 +30,29 @@ fn collection() -> Vec<Genome> {
     (0..150).map(genome).collect()
 }
 
+fn row_of(number: usize, genome: &Genome) -> Row {
+    Row::new(number, genome, Detail::Trials, &mut Default::default())
+}
+
+fn limits(min_ani: f64, database: &Database) -> ScreenLimits {
+    Plan::new(&Search::default().min_ani(min_ani).unwrap(), Job::Query).screen_limits(database)
+}
+
+/// The steps in the runs of some matches, from the score after each of them.
+fn plain_run_steps(mut matches: &[usize], gain: usize) -> u32 {
+    let mut steps = 0;
+    while let Some(&first) = matches.first() {
+        let score = |n: usize| ((gain + 1) * n + first) as i64 - matches[n] as i64;
+        let end = (1..matches.len()).find(|&n| score(n) <= 0).unwrap_or(matches.len());
+        let peak = (0..end).rev().max_by_key(|&n| score(n)).unwrap();
+        steps += if peak >= Runs::LEAST_STEPS.into() { peak as u32 } else { 0 };
+        matches = &matches[end..];
+    }
+    steps.min(Runs::ENOUGH)
+}
+
 fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing {
-    let has: HashSet<u64> = Row::new(0, stored).hashes.into_iter().collect();
+    let has: HashSet<u64> = row_of(0, stored).hashes.into_iter().collect();
     let is_match = |i: usize| has.contains(&row.hashes[i]);
     let matches: Vec<usize> = (0..row.hashes.len()).filter(|&i| is_match(i)).collect();
     let mut sharing = rule.nothing_shared(row, id);
@@ -40,6 +65,11 @@ fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing
             span: counted().map(|stretch| (stretch[stretch.len() - 1] - stretch[0]) as u32).sum(),
         }
     });
+    let is_first = |i: usize| !row.hashes[..i].contains(&row.hashes[i]);
+    let overlaps = |i: usize| row.strips[i / STRIP].overlaps >> (i % STRIP) & 1 == 1;
+    let apart =
+        matches.iter().copied().filter(|&i| !(overlaps(i) && is_match(i - 1)) && is_first(i));
+    sharing.run_steps = plain_run_steps(&Vec::from_iter(apart.take(200)), sharing.gain as usize);
     for i in (0..row.hashes.len()).filter(|i| row.strips[i / STRIP].trials >> (i % STRIP) & 1 == 1)
     {
         if is_match(i - row.flank)
@@ -57,15 +87,17 @@ fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing
 fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
     let (genomes, mut rng) = (collection(), rng(2));
     let (database, _folder) = database(&genomes);
-    let rule = Rule::new(ScreenLimits { min_ani: 80.0, min_af: 0.0, is_auto: true }, &database);
+    let rule = Rule::new(limits(80.0, &database), &database);
     let mut misses = 0;
     for genome in genomes.iter().step_by(7) {
-        let mut ledger = Ledger::new(Row::new(0, genome));
+        let mut ledger = Ledger::new(row_of(0, genome));
         while !ledger.unasked().is_empty() {
             let count = (STRIP * rng.random_range(1..6)).min(ledger.unasked().len());
-            let mut probes = Probes::default();
+            let (mut probes, mut holders) = (Probes::default(), Holders::default());
             probes.extend(&ledger.unasked()[..count]);
-            let holders = database.look_up(probes, &database.ids(), usize::MAX).unwrap().unwrap();
+            assert!(
+                database.look_up(&mut probes, &database.ids(), usize::MAX, &mut holders).unwrap()
+            );
             ledger.enter(&rule, &holders, 0..count);
         }
         let (row, mut sharings) = ledger.close();
@@ -83,8 +115,7 @@ fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
 fn a_row_has_the_same_candidates_in_any_company() {
     let genomes = collection();
     let (database, _folder) = database(&genomes);
-    let limits = ScreenLimits { min_ani: 96.0, min_af: 0.0, is_auto: true };
-    let screen = Screen::new(limits, &database);
+    let screen = Screen::new(limits(96.0, &database), Probe::Full, &database);
     let pairs = Pairs {
         rows: 3..genomes.len(),
         genome: &|row| Ok(genomes[row].clone()),
@@ -94,7 +125,7 @@ fn a_row_has_the_same_candidates_in_any_company() {
     let (mut next, mut passed) = (3, 0);
     let check = |number, candidates: Vec<Candidate>| {
         assert_eq!(number, std::mem::replace(&mut next, number + 1));
-        let row = Row::new(number, &genomes[number]);
+        let row = row_of(number, &genomes[number]);
         let judge = screen.rule.for_row(&row);
         let plain = (10..150)
             .filter(|&id| (pairs.wanted)(number, id))

@@ -6,19 +6,18 @@
 //! one step frees in the next steps, and so grows by little.
 
 use std::collections::HashSet;
-use std::ops::RangeInclusive;
 
-use redb::Table;
-
-use super::segment::{Blocks, NewBlocks};
+use super::segment::{Encoded, Segment};
 use super::sorting::{TASK, merged};
-use super::{ID_MASK, id_of};
-use crate::store::manifest::{Manifest, Segment};
-use crate::store::tables::{Stored, Value};
-use crate::{Error, Result};
+use super::{Index, LAST_KEY, id_of};
+use crate::store::change::Change;
+use crate::store::tables::Stored;
+use crate::{Database, Error, Result};
 
-/// Segments are merged only when this many are of like size.
-const FAN_IN: usize = 8;
+/// A search reads from every segment, so they are kept few: one is merged with all that are
+/// smaller once it is at most this many times their size. A posting's segment so grows by half each
+/// time that the posting moves.
+const MOST_EXCESS: u64 = 2;
 /// The most segments of one merge. Each task reads from all of them, so with no bound the work for
 /// each posting would grow with the database.
 const MOST_SOURCES: usize = 128;
@@ -26,142 +25,156 @@ const MOST_SOURCES: usize = 128;
 /// by the next task, and with fewer that would be most of the work.
 const TASK_BLOCKS: usize = 4;
 /// The bounds on the postings that one step moves.
-const SLICE: (u64, u64) = if cfg!(test) { (2_000, 8_000) } else { (400_000, 4_000_000) };
-/// The postings in a block, roughly.
-const BLOCK_POSTINGS: u64 = 1400;
+const SLICE: (u64, u64) = if cfg!(test) { (2_000, 8_000) } else { (1_000_000, 16_000_000) };
 
 /// The segment that the next step should fill: that of the smallest merge, begun or due.
-pub(in crate::store) fn plan(manifest: &mut Manifest) -> Option<u32> {
-    let segments = &manifest.segments;
+pub(in crate::store) fn plan(index: &mut Index) -> Option<u32> {
+    let segments = &index.segments;
     let targets: HashSet<u32> = segments.iter().map(|segment| segment.merging_into).collect();
     let mut idle: Vec<usize> = (0..segments.len())
         .filter(|&i| segments[i].merging_into == 0 && !targets.contains(&segments[i].number))
         .collect();
     idle.sort_by_key(|&i| segments[i].postings);
-    // Each merge at least doubles a posting's segment, which bounds how often the posting moves.
     let size = |group: &[usize]| group.iter().map(|&i| segments[i].postings).sum::<u64>();
-    let due = (FAN_IN..=idle.len().min(MOST_SOURCES))
-        .rev()
-        .map(|n| &idle[..n])
-        .find(|group| 2 * size(&group[group.len() - 1..]) <= size(group));
-    if let Some(group) = due {
-        let target = manifest.new_segment();
-        group.iter().for_each(|&i| manifest.segments[i].merging_into = target.number);
-        manifest.segments.push(target);
+    let is_due = |&last: &usize| size(&idle[last..=last]) <= MOST_EXCESS * size(&idle[..last]);
+    if let Some(last) = (1..idle.len().min(MOST_SOURCES)).rfind(is_due) {
+        let target = index.new_segment();
+        idle[..=last].iter().for_each(|&i| index.segments[i].merging_into = target.number);
+        index.segments.push(target);
     }
-    let merging = manifest.segments.iter().filter(|segment| segment.merging_into != 0);
+    let merging = index.segments.iter().filter(|segment| segment.merging_into != 0);
     merging.min_by_key(|segment| segment.postings).map(|segment| segment.merging_into)
 }
 
 /// One step of a merge, worked out but not yet written.
 pub(in crate::store) struct Step {
-    /// The manifest after it.
-    pub manifest: Manifest,
-    /// The postings that it moves, or at least 1.
-    pub moved: u64,
-    /// The keys of the blocks that it empties.
-    emptied: Vec<RangeInclusive<u128>>,
-    blocks: NewBlocks,
+    target: u32,
+    /// The last key that it moves.
+    end: u64,
+    encoded: Encoded,
 }
 
 impl Step {
-    /// Gives the manifest after it.
-    pub fn write(self, table: &mut Table<'_, u128, Value>) -> Result<Manifest> {
-        for keys in self.emptied {
-            table.retain_in(keys, |_, _| false).stored()?;
+    /// Moves one slice into `target`, from the key `start` on, and drops removed genomes. It reads
+    /// no lower key, so `committed` and `index` may be from before the last step.
+    pub fn new(committed: &Database, index: &Index, target: u32, start: u64) -> Result<Self> {
+        let sources = index.segments.iter().filter(|segment| segment.merging_into == target);
+        let sources: Vec<Segment> =
+            sources.map(|own| Segment { floor: own.floor.max(start), ..own.clone() }).collect();
+        let cuts = cuts(committed, &sources)?;
+        let has_removed = committed.len() < committed.roster().len();
+        let task = |task: usize| {
+            let keys = task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task];
+            let read = |source: &Segment| {
+                let mut postings = Vec::new();
+                committed
+                    .read_postings(source, keys.clone(), |more| postings.extend_from_slice(more))?;
+                if has_removed {
+                    postings.retain(|&posting| committed.manifest.is_stored(id_of(posting)));
+                }
+                Ok(postings)
+            };
+            Ok(merged(&sources.iter().map(read).collect::<Result<Vec<_>>>()?))
+        };
+        let encoded = Encoded::new(target, 0..cuts.len(), task)?;
+        Ok(Self { target, end: cuts[cuts.len() - 1], encoded })
+    }
+
+    /// The postings that it moves, or at least 1.
+    pub fn moved(&self) -> u64 {
+        self.encoded.postings.max(1)
+    }
+
+    /// The key that the next step of the same merge starts at, if there is one.
+    pub fn next_key(&self) -> Option<u64> {
+        (self.end < LAST_KEY).then_some(self.end + 1)
+    }
+
+    pub fn write(self, change: &mut Change<'_>) -> Result<()> {
+        let (index, table) = change.index();
+        for source in index.segments.iter_mut().filter(|s| s.merging_into == self.target) {
+            source.floor = self.end + 1;
+            for chunk in source.chunks.extract_if(.., |chunk| chunk.last <= self.end) {
+                table.remove(chunk.key).stored()?;
+            }
         }
-        self.blocks.write(table).map(|()| self.manifest)
+        let filled = index.segments.iter_mut().find(|segment| segment.number == self.target);
+        filled
+            .ok_or_else(|| Error::damaged("a part of the index is missing"))?
+            .append(&self.encoded, table)?;
+        let is_unfinished =
+            |segment: &Segment| segment.number == self.target && self.end < LAST_KEY;
+        let is_ours =
+            |segment: &Segment| [segment.number, segment.merging_into].contains(&self.target);
+        index.segments.retain(|s| !is_ours(s) || !s.chunks.is_empty() || is_unfinished(s));
+        Ok(())
     }
 }
 
-/// Moves one slice into `target`, dropping removed genomes. It reads only the sources above their
-/// floors, so `committed` may be from before the last step of the same merge.
-pub(in crate::store) fn step(
-    mut manifest: Manifest,
-    target: u32,
-    committed: &Blocks,
-) -> Result<Step> {
-    let sources: Vec<&Segment> =
-        manifest.segments.iter().filter(|s| s.merging_into == target).collect();
-    let total: u64 = sources.iter().map(|source| source.postings).sum();
-    let slice = (total / 8).clamp(SLICE.0, SLICE.1);
+/// The last key of each task of the next step. There is at least one.
+fn cuts(committed: &Database, sources: &[Segment]) -> Result<Vec<u64>> {
+    let postings = sources.iter().map(|source| source.postings).sum::<u64>().max(1);
+    let blocks: u64 = sources.iter().map(|source| source.blocks).sum();
+    let share = (postings / 8).clamp(SLICE.0, SLICE.1) as f64 / postings as f64;
     // The slice ends where the first source has given its share of blocks.
-    let (mut end, mut cuts) = (u64::MAX, Vec::new());
-    for source in &sources {
-        let share = u128::from(slice) * u128::from(source.postings) / u128::from(total.max(1));
-        let keys = source.key(source.floor)..=source.key(end.max(source.floor));
-        for (block, n) in committed.range_owned(keys).stored()?.zip(0..) {
-            let cut = block.stored()?.0.value() as u64 | ID_MASK;
-            cuts.push(cut);
-            if n == share as u64 / BLOCK_POSTINGS {
-                end = end.min(cut);
-                break;
-            }
-        }
+    let (mut end, mut cuts) = (LAST_KEY, Vec::new());
+    for source in sources {
+        let wanted = (share * source.blocks as f64) as usize + 1;
+        let fences = committed.fences(source, wanted)?;
+        end = end.min(fences.get(wanted - 1).copied().unwrap_or(LAST_KEY));
+        cuts.extend(fences);
     }
-    if sources.iter().all(|source| source.last <= end) {
-        end = u64::MAX;
+    if sources.iter().all(|source| source.chunks_from(end + 1).is_empty()) {
+        end = LAST_KEY;
     }
-    // Each task ends at one of the blocks' ends.
     cuts.retain(|&cut| cut < end);
     cuts.sort_unstable();
-    let blocks = TASK.div_ceil(BLOCK_POSTINGS as usize).max(TASK_BLOCKS * sources.len());
-    let mut cuts: Vec<u64> = cuts.into_iter().skip(blocks).step_by(blocks).chain([end]).collect();
+    let step = ((TASK as u64 * blocks / postings) as usize).max(TASK_BLOCKS * sources.len()).max(1);
+    let mut cuts: Vec<u64> = cuts.into_iter().skip(step).step_by(step).chain([end]).collect();
     cuts.dedup();
-
-    let has_removed = manifest.genomes() < manifest.roster.len();
-    let task = |task: usize| {
-        let range = task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task];
-        let read = |source: &&Segment| {
-            let mut postings = Vec::new();
-            source.read(committed, range.clone(), |block| postings.extend_from_slice(block))?;
-            if has_removed {
-                postings.retain(|&posting| manifest.is_stored(id_of(posting)));
-            }
-            Ok(postings)
-        };
-        Ok(merged(&sources.iter().map(read).collect::<Result<Vec<_>>>()?))
-    };
-    let mut filled = manifest.segments.iter().find(|s| s.number == target).cloned();
-    let filled = filled.as_mut().ok_or_else(|| Error::damaged("a part of the index is missing"))?;
-    let before = filled.postings;
-    let blocks = filled.append(cuts.len(), task)?;
-    let moved = filled.postings - before;
-
-    let mut emptied = Vec::new();
-    for segment in &mut manifest.segments {
-        if segment.merging_into == target {
-            emptied.push(segment.key(0)..=segment.key(end));
-            segment.floor = end.saturating_add(1);
-        } else if segment.number == target {
-            segment.clone_from(filled);
-        }
-    }
-    manifest.segments.retain(|segment| segment.merging_into != target || segment.last > end);
-    Ok(Step { manifest, moved: u64::max(moved, 1), emptied, blocks })
+    Ok(cuts)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn thousands_of_segments_are_merged_in_two_rounds_of_narrow_merges() {
-        let mut manifest = Manifest::default();
-        for _ in 0..5000 {
-            let segment = Segment { postings: 1, ..manifest.new_segment() };
-            manifest.segments.push(segment);
-        }
+    /// Does the merges that are due, and gives the postings that they move.
+    fn settle(index: &mut Index) -> u64 {
         let mut moved = 0;
-        while let Some(target) = plan(&mut manifest) {
-            let sources = manifest.segments.extract_if(.., |s| s.merging_into == target);
+        while let Some(target) = plan(index) {
+            let sources = index.segments.extract_if(.., |s| s.merging_into == target);
             let sizes = Vec::from_iter(sources.map(|source| source.postings));
-            assert!((FAN_IN..=MOST_SOURCES).contains(&sizes.len()));
-            let filled = manifest.segments.iter_mut().find(|s| s.number == target).unwrap();
+            assert!((2..=MOST_SOURCES).contains(&sizes.len()));
+            let filled = index.segments.iter_mut().find(|s| s.number == target).unwrap();
             filled.postings = sizes.iter().sum();
             moved += filled.postings;
         }
-        assert!(manifest.segments.len() < FAN_IN);
+        moved
+    }
+
+    fn add(index: &mut Index) {
+        let segment = Segment { postings: 1, ..index.new_segment() };
+        index.segments.push(segment);
+    }
+
+    #[test]
+    fn thousands_of_segments_become_one_in_two_rounds() {
+        let mut index = Index::default();
+        (0..5000).for_each(|_| add(&mut index));
+        let moved = settle(&mut index);
+        assert_eq!(index.segments.len(), 1);
         assert!(moved < 2 * 5000 + MOST_SOURCES as u64, "{moved}");
+    }
+
+    #[test]
+    fn segments_that_come_one_by_one_stay_few() {
+        let (mut index, mut moved) = (Index::default(), 0);
+        for _ in 0..5000 {
+            add(&mut index);
+            moved += settle(&mut index);
+            assert!(index.segments.len() <= 9);
+        }
+        assert!(moved < 12 * 5000, "{moved}");
     }
 }

@@ -1,193 +1,152 @@
-//! Writes and reads the blocks of one segment.
+//! A sorted run of postings: how it is written, and how it is read in order.
 
-use std::ops::{Bound, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
-use redb::{OwnedRange, ReadOnlyTable, Table};
+use redb::Table;
+use rkyv::{Archive, Deserialize, Serialize};
 
-use super::block::{Coding, Cursor, HeldBlock};
-use super::{ID_BITS, ID_MASK, key_of};
+use super::chunk::{self, Chunk, ChunkReader, Chunks, MOST_BLOCKS, Sealed};
+use super::{block, key_of};
+use crate::Result;
 use crate::kernel::Kernel;
-use crate::store::manifest::Segment;
-use crate::store::tables::{Slot, Stored, Value};
-use crate::store::{IdSet, IdWord};
-use crate::{Error, Result};
+use crate::store::tables::{Stored, Value};
+use crate::store::tap::Sighting;
 
-pub(in crate::store) type Blocks = ReadOnlyTable<u128, Value>;
+/// The blocks that are read in one call. They then stay in the cache until they are used.
+pub(super) const FETCHED_BLOCKS: usize = 64;
 
-impl Segment {
-    /// A block is keyed by its segment and its last posting.
-    pub(super) fn key(&self, posting: u64) -> u128 {
-        u128::from(self.number) << 64 | u128::from(posting)
-    }
+/// It holds the postings of its chunks whose keys are at least `floor`.
+#[derive(Archive, Serialize, Deserialize, Clone, Debug, Default, PartialEq)]
+pub(in crate::store) struct Segment {
+    pub number: u32,
+    /// While it is being merged away: the segment that takes its postings. Otherwise 0.
+    pub merging_into: u32,
+    /// How many postings and blocks were ever written to it.
+    pub postings: u64,
+    pub blocks: u64,
+    pub floor: u64,
+    /// In the order of their keys.
+    pub chunks: Vec<Chunk>,
+}
 
-    /// Makes blocks of the postings that each of some tasks gives: sorted, distinct, and above
-    /// those of the task before and of the segment. The segment counts them from now on, so they
-    /// must be written in the transaction that stores it.
-    pub fn append(
-        &mut self,
-        tasks: usize,
+/// Postings as blocks that are yet to be written.
+#[derive(Default)]
+pub(super) struct Encoded {
+    blocks: Vec<Sealed>,
+    pub postings: u64,
+}
+
+impl Encoded {
+    /// Makes blocks for a segment, on all threads, of the postings that each of some tasks gives:
+    /// sorted, distinct, and with keys above those of the task before.
+    pub fn new(
+        segment: u32,
+        tasks: std::ops::Range<usize>,
         postings: impl Fn(usize) -> Result<Vec<u64>> + Sync,
-    ) -> Result<NewBlocks> {
-        let encode = |coding: Coding, from: u64, run: &[u64]| {
-            let key = self.key(run[run.len() - 1]);
-            let block = Kernel::chosen().run(
-                #[inline(always)]
-                || coding.encode(from, run),
-            );
-            Ok::<_, Error>((key, Slot::Block(key).seal(&block?)))
-        };
-        // A block says where the one before it ends, so each task's first is left until that is
-        // known.
+    ) -> Result<Self> {
         let task = |task| {
-            let postings = postings(task)?;
-            let Some(coding) = Coding::for_postings(&postings) else { return Ok(None) };
-            let (first, mut rest) = postings.split_at(coding.fitting(&postings));
-            let (mut blocks, mut last) = (Vec::new(), first[first.len() - 1]);
-            while !rest.is_empty() {
-                let run;
-                (run, rest) = rest.split_at(coding.fitting(rest));
-                blocks.push(encode(coding, last + 1, run)?);
-                last = run[run.len() - 1];
-            }
-            Ok(Some((coding, first.to_vec(), blocks, postings.len() as u64, last)))
-        };
-        let done: Vec<Result<_>> = (0..tasks).into_par_iter().with_max_len(1).map(task).collect();
-        let (mut all, mut count, mut last) = (Vec::new(), self.postings, self.last);
-        for done in done.into_iter().filter_map(Result::transpose) {
-            let (coding, first, blocks, postings, end) = done?;
-            all.push(encode(coding, if count == 0 { 0 } else { last + 1 }, &first)?);
-            all.extend(blocks);
-            (count, last) = (count + postings, end);
-        }
-        (self.postings, self.last) = (count, last);
-        Ok(NewBlocks(all))
-    }
-
-    /// Gives `each` its postings within a range, a block at a time.
-    pub fn read(
-        &self,
-        table: &Blocks,
-        range: RangeInclusive<u64>,
-        mut each: impl FnMut(&[u64]),
-    ) -> Result<()> {
-        let (start, end) = range.into_inner();
-        let (mut postings, mut pages) = (Vec::new(), Pages::new(self, table));
-        let mut next = Some(self.floor.max(start)).filter(|_| self.postings > 0);
-        while let Some(from) = next.filter(|&from| from <= end.min(self.last)) {
-            let (block, last) = pages.block_at(from)?;
+            let (postings, mut blocks) = (postings(task)?, Vec::new());
             Kernel::chosen().run(
                 #[inline(always)]
-                || block.decode(&mut postings),
+                || {
+                    block::encode(&postings, |bytes, last| {
+                        blocks.push(Sealed::new(bytes, segment, last))
+                    })
+                },
             );
-            let within =
-                postings.partition_point(|&p| p < from)..postings.partition_point(|&p| p <= end);
-            each(&postings[within]);
-            next = last.checked_add(1);
+            Ok(Self { blocks, postings: postings.len() as u64 })
+        };
+        let done: Vec<Result<Self>> = tasks.into_par_iter().with_max_len(1).map(task).collect();
+        done.into_iter().try_fold(Self::default(), |all, more| Ok(all.followed_by(more?)))
+    }
+
+    pub fn followed_by(mut self, more: Self) -> Self {
+        self.blocks.extend(more.blocks);
+        Self { postings: self.postings + more.postings, ..self }
+    }
+
+    /// Takes off the blocks that do not fill a whole chunk, since more are to follow them.
+    pub fn take_rest(&mut self) -> Self {
+        let whole = self.blocks.len() / MOST_BLOCKS * MOST_BLOCKS;
+        Self { blocks: self.blocks.split_off(whole), postings: 0 }
+    }
+}
+
+impl Segment {
+    /// Writes blocks after its last. The segment must be stored in the same transaction.
+    pub(super) fn append(
+        &mut self,
+        encoded: &Encoded,
+        table: &mut Table<'_, u64, Value>,
+    ) -> Result<()> {
+        let (mut rest, mut value) = (encoded.blocks.as_slice(), Vec::new());
+        while let Some(blocks @ [_, ..]) = rest.split_off(..chunk::fitting(rest.len())) {
+            let key = self.chunks.last().map_or(u64::from(self.number) << 32, |last| last.key + 1);
+            self.chunks.push(chunk::assemble(key, blocks, &mut value));
+            table.insert(key, value.as_slice()).stored()?;
+        }
+        self.postings += encoded.postings;
+        self.blocks += encoded.blocks.len() as u64;
+        Ok(())
+    }
+
+    /// Notes where redb has put a chunk, if that is one of its own.
+    pub(super) fn locate(&mut self, Sighting { key, offset }: Sighting) {
+        if let Ok(place) = self.chunks.binary_search_by_key(&key, |chunk| chunk.key) {
+            self.chunks[place].offset = offset;
+        }
+    }
+
+    /// Its chunks, from the first that can hold a key.
+    pub(super) fn chunks_from(&self, key: u64) -> &[Chunk] {
+        &self.chunks[self.chunks.partition_point(|chunk| chunk.last < key)..]
+    }
+
+    /// Gives `each` its postings within a range of keys, a block at a time.
+    pub fn read(
+        &self,
+        chunks: &Chunks,
+        keys: RangeInclusive<u64>,
+        mut each: impl FnMut(&[u64]),
+    ) -> Result<()> {
+        let (start, end) = (self.floor.max(*keys.start()), *keys.end());
+        let (mut reader, mut postings) = (ChunkReader::new(chunks), Vec::new());
+        for &chunk in self.chunks_from(start) {
+            reader.open(chunk)?;
+            let all = 0..reader.blocks();
+            let stop = all.end.min(reader.block_of(end + 1, all.clone()) + 1);
+            for block in reader.block_of(start, all)..stop {
+                if !reader.has_fetched(block) {
+                    reader.fetch(block..stop.min(block + FETCHED_BLOCKS))?;
+                }
+                reader.verify(block)?;
+                postings.clear();
+                Kernel::chosen().run(
+                    #[inline(always)]
+                    || block::decode(reader.bytes(block), &mut postings),
+                );
+                let place = |key: u64| postings.partition_point(|&posting| key_of(posting) < key);
+                each(postings.get(place(start)..place(end + 1)).unwrap_or_default());
+            }
+            if chunk.last > end {
+                break;
+            }
         }
         Ok(())
     }
-}
 
-/// Blocks with their keys, in order, that are yet to be written.
-pub(in crate::store) struct NewBlocks(Vec<(u128, Vec<u8>)>);
-
-impl NewBlocks {
-    pub fn write(self, table: &mut Table<'_, u128, Value>) -> Result<()> {
-        let Some(&(first, _)) = self.0.first() else { return Ok(()) };
-        // A cursor builds each page of the tree once, where `insert` would rebuild one for each
-        // block.
-        let mut cursor = table.lower_bound_mut(Bound::Included(first)).stored()?;
-        for (key, value) in self.0 {
-            cursor.insert_before(key, value.as_slice()).stored()?;
-        }
-        cursor.close().stored()
-    }
-}
-
-/// Reads blocks of one segment, in rising order.
-struct Pages<'a> {
-    segment: &'a Segment,
-    table: &'a Blocks,
-    /// The blocks after the last one read, and the posting up to which the first of them should
-    /// reach.
-    rest: Option<(OwnedRange<u128, Value>, u64)>,
-}
-
-impl<'a> Pages<'a> {
-    fn new(segment: &'a Segment, table: &'a Blocks) -> Self {
-        Self { segment, table, rest: None }
-    }
-
-    /// The first block whose last posting is at least `posting`, and that last posting. A block
-    /// says where its range starts, so a block that damage has hidden is noticed.
-    fn block_at(&mut self, posting: u64) -> Result<(HeldBlock, u64)> {
-        let (wanted, end) = (self.segment.key(posting), self.segment.key(self.segment.last));
-        let next = |rest: &mut OwnedRange<u128, Value>| {
-            let (key, value) = rest.next().ok_or_else(|| Slot::Block(0).missing())?.stored()?;
-            Ok::<_, Error>((key.value(), value))
-        };
-        // Hashes are spread evenly, so blocks span about the same range. Where the next one should
-        // do, stepping to it saves a search from the root.
-        let mut near = self.rest.take().filter(|rest| posting <= rest.1).map(|rest| rest.0);
-        let stepped = near.as_mut().map(next).transpose()?.filter(|block| block.0 >= wanted);
-        let (rest, (key, value)) = match near.zip(stepped) {
-            Some(found) => found,
-            None => {
-                let mut rest = self.table.range_owned(wanted..).stored()?;
-                let block = next(&mut rest)?;
-                (rest, block)
+    /// The fences of up to so many blocks from its floor on.
+    pub fn fences(&self, chunks: &Chunks, most: usize) -> Result<Vec<u64>> {
+        let (mut reader, mut fences) = (ChunkReader::new(chunks), Vec::new());
+        for &chunk in self.chunks_from(self.floor) {
+            if fences.len() == most {
+                break;
             }
-        };
-        let block = HeldBlock::hold(Slot::Block(key).hold(Some(value))?)?;
-        if block.from() > posting || !(wanted..=end).contains(&key) {
-            return Err(Error::damaged("a block of the index is out of place"));
+            reader.open(chunk)?;
+            let blocks = reader.block_of(self.floor, 0..reader.blocks())..reader.blocks();
+            fences.extend(blocks.take(most - fences.len()).map(|block| reader.fence(block)));
         }
-        let last = key as u64;
-        self.rest = Some((rest, last.saturating_add(last - block.from()).saturating_add(1)));
-        Ok((block, last))
-    }
-}
-
-/// Finds keys in one segment. They must be asked for in rising order.
-pub(super) struct Reader<'a> {
-    pages: Pages<'a>,
-    /// The block in hand, its last posting, and how far it has been read.
-    open: Option<(HeldBlock, u64, Cursor)>,
-}
-
-impl<'a> Reader<'a> {
-    pub fn new(segment: &'a Segment, table: &'a Blocks) -> Self {
-        Self { pages: Pages::new(segment, table), open: None }
-    }
-
-    /// Adds to `found` the genomes of `among` that have the key.
-    #[inline(always)]
-    pub fn find(&mut self, key: u64, among: &IdSet, found: &mut Vec<IdWord>) -> Result<()> {
-        let (segment, mut from) = (self.pages.segment, key << ID_BITS);
-        if segment.postings == 0 || !(segment.floor..=segment.last).contains(&from) {
-            return Ok(());
-        }
-        loop {
-            let (block, last, cursor) = match &mut self.open {
-                Some(open) if from <= open.1 => open,
-                closed => {
-                    let (block, last) = self.pages.block_at(from)?;
-                    let cursor = block.start();
-                    closed.insert((block, last, cursor))
-                }
-            };
-            block.find(cursor, key, |IdWord { word, bits }| {
-                let bits = bits & among.word(word);
-                if bits != 0 {
-                    found.push(IdWord { word, bits });
-                }
-            });
-            // The block's last key may go on in the next block.
-            if key < key_of(*last) || *last == segment.last || *last & ID_MASK == ID_MASK {
-                return Ok(());
-            }
-            from = *last + 1;
-        }
+        Ok(fences)
     }
 }

@@ -5,20 +5,19 @@
 
 use rayon::prelude::*;
 
-use super::{Id, fill_postings};
-use crate::Genome;
+use super::{IDS, Id, fill_postings, posting};
 use crate::sort::{deal, sort_into};
+use crate::{Database, Result};
 
 /// The postings that are sorted together.
 const PART: usize = if cfg!(test) { 1 << 8 } else { 1 << 13 };
-/// The postings that one task sorts and makes into blocks. Its last block is left part empty, which
-/// costs half a percent.
+/// The postings that one task sorts and makes into blocks. Its last block is left part empty.
 pub(super) const TASK: usize = 16 * PART;
 /// The most parts of new genomes. Rounding may double them, which one pass can still deal.
 const MOST_PARTS: usize = 500;
 
 /// The postings of some genomes, dealt into parts but not yet sorted.
-pub(in crate::store) struct Dealt {
+pub(super) struct Dealt {
     /// Each list, and where each of its parts ends.
     lists: Vec<(Vec<u64>, Vec<u32>)>,
     /// The parts of each task.
@@ -26,37 +25,33 @@ pub(in crate::store) struct Dealt {
 }
 
 impl Dealt {
-    pub fn new(genomes: &[(Id, Genome)]) -> Self {
-        let samples =
-            |genomes: &[(Id, Genome)]| genomes.iter().map(|g| g.1.samples()).sum::<usize>();
-        let all = samples(genomes);
+    /// Reads the sketches of some stored genomes, which have about so many `samples` in all.
+    pub fn new(database: &Database, ids: &[Id], samples: usize) -> Result<Self> {
         // The hashes of the sparsest sketches are cut evenly, and any above them go in a last part.
-        let range = genomes.iter().map(|g| g.1.scaled().threshold()).min().unwrap_or(0);
-        let shift = (range / (all / PART).clamp(1, MOST_PARTS) as u64).max(1).ilog2();
+        let scaled = |&id: &Id| database.roster()[id as usize].scaled(database.parameters().scaled);
+        let range = ids.iter().map(scaled).max().map_or(0, |most| posting(most.threshold(), 0));
+        let shift = (range / (samples / PART).clamp(1, MOST_PARTS) as u64).max(IDS as u64).ilog2();
         let last = (range >> shift) as usize + 1;
-        let deal_some = |unsorted: &mut Vec<u64>, genomes: &[(Id, Genome)]| {
-            unsorted.resize(samples(genomes), 0);
-            let mut rest = unsorted.as_mut_slice();
-            for (id, genome) in genomes {
-                fill_postings(
-                    genome,
-                    *id,
-                    rest.split_off_mut(..genome.samples()).unwrap_or_default(),
-                );
+        let deal_some = |unsorted: &mut Vec<u64>, ids: &[Id]| {
+            let mut filled = 0;
+            for &id in ids {
+                let genome = database.genome_of(id)?;
+                let end = filled + genome.samples();
+                unsorted.resize(unsorted.len().max(end), 0);
+                fill_postings(&genome, id, &mut unsorted[std::mem::replace(&mut filled, end)..end]);
             }
-            let mut list = vec![0; unsorted.len()];
-            let ends = deal(&[unsorted], &mut list, |posting| {
-                (posting >> shift).min(last as u64) as usize
-            });
-            (list, ends[..=last].to_vec())
+            let mut list = vec![0; filled];
+            let part = |posting: u64| (posting >> shift).min(last as u64) as usize;
+            let ends = deal(&[&unsorted[..filled]], &mut list, part);
+            Ok((list, ends[..=last].to_vec()))
         };
-        // Small genomes are dealt together, so that their runs are long enough to be worth
-        // gathering.
-        let together = (TASK / 2 * genomes.len() / all.max(1)).max(1);
-        let lists = genomes.par_chunks(together).map_init(Vec::new, deal_some).collect();
-        let step = (TASK * last / all.max(1)).max(1);
+        // Genomes are dealt together, so that their runs are long enough to be worth gathering.
+        let together = (TASK * ids.len() / samples.max(1)).max(1);
+        let lists: Vec<Result<_>> =
+            ids.par_chunks(together).map_init(Vec::new, deal_some).collect();
+        let step = (TASK * last / samples.max(1)).max(1);
         let tasks = (0..=last).step_by(step).map(|first| first..(first + step).min(last + 1));
-        Self { lists, tasks: tasks.collect() }
+        Ok(Self { lists: lists.into_iter().collect::<Result<_>>()?, tasks: tasks.collect() })
     }
 
     pub fn tasks(&self) -> usize {
@@ -105,7 +100,8 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::testing::{dna, repeats, rng};
+    use crate::Genome;
+    use crate::testing::{database, dna, repeats, rng};
 
     #[test]
     fn parts_and_tasks_give_what_one_sort_gives() {
@@ -115,7 +111,12 @@ mod tests {
             // Sketches of many densities, with keys in common.
             let genome = |id| {
                 let length = root.len() >> rng.random_range(0..14);
-                (id, crate::Sketcher::default().sketch("g", [&root[..length]]).unwrap())
+                (
+                    id,
+                    crate::Sketcher::default()
+                        .sketch(&format!("g{id}"), [&root[..length]])
+                        .unwrap(),
+                )
             };
             let genomes: Vec<_> = (0..count).map(genome).collect();
             let list = |(id, genome): &(Id, Genome)| {
@@ -129,7 +130,8 @@ mod tests {
             let mut expected = lists.concat();
             expected.sort_unstable();
             assert!(merged(&lists) == expected);
-            let dealt = Dealt::new(&genomes);
+            let (ids, genomes): (Vec<Id>, Vec<Genome>) = genomes.into_iter().unzip();
+            let dealt = Dealt::new(&database(&genomes).0, &ids, expected.len()).unwrap();
             assert!((0..dealt.tasks()).flat_map(|task| dealt.sorted(task)).eq(expected));
         }
     }

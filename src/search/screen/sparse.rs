@@ -1,0 +1,91 @@
+//! Settles a row from the lowest of its hashes, where only close relatives are wanted.
+//!
+//! Those hashes lie in one small part of the index. They are also a fair draw from a pair's matches,
+//! so a pair that has far fewer of them than a hit would have is ruled out. All others are compared,
+//! unless so many of them are in doubt that a full probe is cheaper. Either way the hits are the
+//! same.
+
+use super::row::Row;
+use super::rule::{ASKED_SHARE, Rule};
+use super::sharing::Sharing;
+use super::{Candidate, Pairs};
+use crate::Scaled;
+use crate::estimate::auto::constants::SHORT_GENOME;
+use crate::store::{Id, IdSet};
+
+/// A hit is ruled out with a chance of under e to the minus this: once in nine million.
+const SURPRISE: f64 = 16.0;
+/// The probe takes so much of a sketch that a hit with a genome of a million bases has so many
+/// matches in it.
+const MATCHES_PER_MILLION: f64 = 32.0;
+/// A full probe costs about as much as comparing so many pairs. The ceilings that it gives may rule
+/// them out.
+const MOST_DOUBTFUL: usize = 24;
+/// A pair is doubtful if it has fewer matches than this share of a genome would at the least ANI.
+const DOUBTFUL_SHARE: f64 = 0.5;
+
+pub(super) struct Sparse {
+    pub scaled: Scaled,
+    /// The stored genomes that it cannot rule out, even if they have no match: read sets, and
+    /// genomes that are small or rich in repeats.
+    unsettled: Vec<Id>,
+}
+
+impl Sparse {
+    pub fn new(rule: &Rule<'_>) -> Self {
+        let wanted = Scaled::new((1e6 * rule.limits.least_share / MATCHES_PER_MILLION) as u32);
+        let own = rule.database.parameters().scaled;
+        let mut sparse =
+            Self { scaled: wanted.map_or(own, |wanted| wanted.max(own)), unsettled: Vec::new() };
+        let is_unsettled = |&id: &Id| !is_ruled_out(0, sparse.least_matches(rule, id));
+        sparse.unsettled = rule.database.ids().ids().filter(is_unsettled).collect();
+        sparse
+    }
+
+    /// The matches that a hit has in the probe, on average, if it covers this genome more.
+    fn least_matches(&self, rule: &Rule<'_>, id: Id) -> f64 {
+        let class = rule.database.roster()[id as usize];
+        let kmers =
+            rule.matching_kmers_of(class).filter(|_| class.kmers() > Some(SHORT_GENOME as f64));
+        self.matches(kmers.unwrap_or(0.0))
+    }
+
+    fn matches(&self, kmers: f64) -> f64 {
+        ASKED_SHARE * kmers * self.scaled.fraction()
+    }
+
+    /// By rising id. `None` if the row needs a full probe.
+    pub fn candidates(
+        &self,
+        rule: &Rule<'_>,
+        (pairs, among): (&Pairs<'_>, &IdSet),
+        row: &Row,
+        sharings: &[Sharing],
+    ) -> Option<Vec<Candidate>> {
+        let own = self.matches(rule.matching_kmers(&row.summary));
+        let is_coarser = row.summary.scaled() > self.scaled;
+        if row.summary.is_reads() || is_coarser || !is_ruled_out(0, own) {
+            return None;
+        }
+        let is_wanted = |&id: &Id| among.contains(id) && (pairs.wanted)(row.number, id);
+        let unsettled = self.unsettled.iter().copied().filter(is_wanted);
+        let mut ids = Vec::from_iter(unsettled.take(MOST_DOUBTFUL + 1));
+        let mut doubtful = ids.len();
+        for sharing in sharings.iter().filter(|sharing| is_wanted(&sharing.id)) {
+            let least = own.min(self.least_matches(rule, sharing.id));
+            if is_ruled_out(0, least) && !is_ruled_out(sharing.distinct, least) {
+                let ample = least * DOUBTFUL_SHARE / rule.limits.aligned();
+                doubtful += usize::from(f64::from(sharing.distinct) < ample);
+                ids.push(sharing.id);
+            }
+        }
+        ids.sort_unstable();
+        (doubtful <= MOST_DOUBTFUL).then(|| ids.into_iter().map(Candidate::unscreened).collect())
+    }
+}
+
+/// Whether so few matches are too surprising where there should be `mean`, by Chernoff's bound.
+fn is_ruled_out(matches: u32, mean: f64) -> bool {
+    let matches = f64::from(matches);
+    matches < mean && mean - matches + matches * (matches.max(1.0) / mean).ln() > SURPRISE
+}

@@ -1,0 +1,78 @@
+//! Looks hashes up in the genomes that are in no segment, by reading their sketches.
+//!
+//! They are those that an `add` has stored and has yet to index, or all genomes of a file in an
+//! older format. The answer is the one that segments would give.
+
+use rayon::prelude::*;
+
+use super::{fill_postings, key_of};
+use crate::kernel::{ABSENT, Kernel, WordTable};
+use crate::store::{IdSet, IdWord};
+use crate::{Database, Result};
+
+/// Each key that some of those genomes have, with a word of them, in the order of the keys.
+#[derive(Default)]
+pub(super) struct Scanned(Vec<(u64, IdWord)>);
+
+impl Scanned {
+    /// `None` if it would pass `room` words.
+    pub fn new(
+        database: &Database,
+        probes: &[u64],
+        among: &IdSet,
+        room: usize,
+    ) -> Result<Option<Self>> {
+        let (first, end) = (database.manifest.index.indexed, database.roster().len() as u32);
+        let waiting = |word: u32| {
+            let indexed = first.saturating_sub(64 * word);
+            IdWord { word, bits: among.word(word) & u64::MAX.unbounded_shl(indexed) }
+        };
+        let words: Vec<IdWord> =
+            (first / 64..end.div_ceil(64)).map(waiting).filter(|word| word.bits != 0).collect();
+        if words.is_empty() {
+            return Ok(Some(Self::default()));
+        }
+        let keys: Vec<u64> = probes.iter().map(|&probe| key_of(probe)).collect();
+        let mut table = WordTable::default();
+        table.fill(&keys, |_| true);
+        let (mut all, mut holders) = (Vec::new(), vec![0u64; keys.len()]);
+        for ids in words {
+            let shared = |(own, places): &mut (Vec<u64>, Vec<u32>), id| {
+                let genome = database.genome_of(id)?;
+                own.resize(genome.samples(), 0);
+                places.resize(own.len(), ABSENT);
+                fill_postings(&genome, id, own);
+                own.iter_mut().for_each(|posting| *posting = key_of(*posting));
+                Kernel::chosen().look_up(&table, &keys, own, places);
+                Ok((id, Vec::from_iter(places.iter().copied().filter(|&place| place != ABSENT))))
+            };
+            let found: Vec<Result<_>> = Vec::from_iter(ids.ids())
+                .into_par_iter()
+                .map_init(Default::default, shared)
+                .collect();
+            let mut touched = Vec::new();
+            for found in found {
+                let (id, places) = found?;
+                for place in places.into_iter().map(|place| place as usize) {
+                    touched.extend((holders[place] == 0).then_some(place));
+                    holders[place] |= 1 << (id % 64);
+                }
+            }
+            let word =
+                |place: usize| IdWord { word: ids.word, bits: std::mem::take(&mut holders[place]) };
+            all.extend(
+                touched.iter().map(|&place| keys[place]).zip(touched.iter().copied().map(word)),
+            );
+            if all.len() > room.saturating_add(keys.len()) {
+                return Ok(None);
+            }
+        }
+        all.par_sort_by_key(|found| found.0);
+        Ok(Some(Self(all)))
+    }
+
+    /// Those from a probe's key on.
+    pub fn from(&self, probe: u64) -> &[(u64, IdWord)] {
+        &self.0[self.0.partition_point(|found| found.0 < key_of(probe))..]
+    }
+}
