@@ -5,11 +5,10 @@ use std::fmt;
 
 use super::blocks::{self, Block};
 use super::comparison::Estimate;
-use super::matching::{Matcher, Pair};
+use super::matching::{Known, Matcher, Pair};
 use super::published::Intersection;
 use super::stats::{Confidence, corner};
 use super::{Comparison, Estimator, Flag, Flags, auto, chance, reads};
-use crate::genome::samples::Samples;
 use crate::{Genome, KmerLength, Result, Summary};
 
 /// A corner case is flagged when it is at least this likely.
@@ -76,7 +75,7 @@ impl Comparer {
     /// Compares at the coarser of the two sampling rates. The query is the target t and the
     /// reference is the source s, except that a read set is always s.
     pub fn compare(&mut self, query: &Genome, reference: &Genome) -> Result<Comparison> {
-        self.compare_holding(query, reference, None, true)
+        self.compare_holding(query, reference, Known::default(), true)
     }
 
     pub(crate) fn estimator(&self) -> Estimator {
@@ -91,6 +90,11 @@ impl Comparer {
     /// Their half-width, in standard errors.
     pub(crate) fn z(&self) -> f64 {
         self.assessor.confidence.z()
+    }
+
+    /// From now on, `auto` may give no estimate for a pair that falls short of a floor.
+    pub(crate) fn set_floor(&mut self, floor: auto::Floor) {
+        self.assessor.scratch.floor = floor;
     }
 
     /// A copy whose `ani` comes from `auto`.
@@ -109,7 +113,7 @@ impl Comparer {
         if query.summary().is_reads() || reference.summary().is_reads() {
             return Vec::new();
         }
-        let pair = self.matcher.pair(query, reference, None);
+        let pair = self.matcher.pair(query, reference, Known::default());
         let swap = !is_natural_target(query.summary(), reference.summary());
         let ordered = if swap { pair.swapped() } else { pair };
         let found =
@@ -126,16 +130,15 @@ impl Comparer {
     }
 
     /// `held` is the genome that later calls share. The result does not depend on which that is.
-    /// `unpacked` is the other's samples at its own rate, if the caller has them.
     pub(crate) fn compare_holding(
         &mut self,
         held: &Genome,
         other: &Genome,
-        unpacked: Option<&Samples>,
+        known: Known<'_>,
         held_is_query: bool,
     ) -> Result<Comparison> {
         held.parameters().check_comparable(other.parameters())?;
-        let pair = self.matcher.pair(held, other, unpacked);
+        let pair = self.matcher.pair(held, other, known);
         Ok(self.assessor.compare(if held_is_query { pair } else { pair.swapped() }, false))
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::genome::samples::{SampleTable, Samples};
-use crate::kernel::{ABSENT, Kernel};
+use crate::kernel::{ABSENT, Kernel, WordTable, prefetch};
 use crate::{Genome, Parameters, Scaled, Summary};
 
 /// One genome of a pair.
@@ -38,33 +38,52 @@ impl Pair<'_> {
     }
 }
 
+/// What a caller already has of a pair.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Known<'a> {
+    /// The other genome's samples, at its own rate.
+    pub samples: Option<&'a Samples>,
+    /// The samples of the held genome, at its own rate, that may match. They rise, and each is the
+    /// first that has its k-mer.
+    pub matches: Option<&'a [u32]>,
+}
+
+/// A pair with a match for so many samples goes on to read most of their places.
+const RELATED: usize = 256;
+
 #[derive(Default)]
 pub(super) struct Matcher {
     /// The genome in the table, the rate it was loaded at, and its distinct k-mers at that rate.
     held: Option<(Genome, Scaled, u64)>,
     table: Arc<SampleTable>,
-    /// For each repeated sample of the held genome, the first sample with its k-mer.
-    firsts: Vec<u32>,
+    /// Whether the table has its words yet. A pair whose matches are known does without them.
+    is_filled: bool,
+    /// Each later copy of a repeat in the held genome, and the first sample with its k-mer.
+    copies: Vec<[u32; 2]>,
+    /// The words of the known matches, and a table of them.
+    few: (Vec<u64>, WordTable),
     theirs: Samples,
     partners: [Vec<u32>; 2],
+    found: Vec<u64>,
 }
 
 impl Matcher {
-    /// The table of `held` is kept, so calls that share it should follow each other. `unpacked` is
-    /// the other's samples at its own rate, if the caller has them.
+    /// The table of `held` is kept, so calls that share it should follow each other.
     pub fn pair<'a>(
         &'a mut self,
         held: &'a Genome,
         other: &'a Genome,
-        unpacked: Option<&'a Samples>,
+        known: Known<'a>,
     ) -> Pair<'a> {
         let scaled = held.scaled().max(other.scaled());
-        let unpacked = unpacked.filter(|_| scaled == other.scaled());
-        if unpacked.is_none() {
+        let samples = known.samples.filter(|_| scaled == other.scaled());
+        if samples.is_none() {
             self.theirs.load(other, scaled);
         }
-        let hashes = distinct(other, unpacked.unwrap_or(&self.theirs), scaled);
-        self.pair_up(held, (other, unpacked, hashes))
+        let hashes = distinct(other, samples.unwrap_or(&self.theirs), scaled);
+        let matches =
+            known.matches.filter(|_| scaled == held.scaled() && !held.summary().is_reads());
+        self.pair_up(held, (other, hashes), Known { samples, matches })
     }
 
     /// As [`pair`](Self::pair), with only the samples of `other` whose words are `wanted`. They are
@@ -78,40 +97,58 @@ impl Matcher {
         let scaled = held.scaled().max(other.scaled());
         let share = self.theirs.load_part(other, scaled, wanted);
         let hashes = distinct_among(&self.theirs);
-        let pair = self.pair_up(held, (other, None, hashes));
+        let pair = self.pair_up(held, (other, hashes), Known::default());
         Pair { theta: pair.theta * share, ..pair }
     }
 
-    /// The other genome comes with its samples, unless they are in the buffer, and its distinct
-    /// k-mers.
+    /// The other genome comes with its distinct k-mers. Its samples are known, or in the buffer.
     fn pair_up<'a>(
         &'a mut self,
         held: &'a Genome,
-        (other, unpacked, their_hashes): (&'a Genome, Option<&'a Samples>, u64),
+        (other, their_hashes): (&'a Genome, u64),
+        known: Known<'a>,
     ) -> Pair<'a> {
-        let scaled = held.scaled().max(other.scaled());
+        let (scaled, kernel) = (held.scaled().max(other.scaled()), Kernel::chosen());
         let own_hashes = match &self.held {
             Some((genome, rate, hashes)) if genome.is(held) && *rate == scaled => *hashes,
             _ => self.hold(held, scaled),
         };
-        let (SampleTable { samples: own, words }, theirs) =
-            (&*self.table, unpacked.unwrap_or(&self.theirs));
+        if let Some(table) =
+            Arc::get_mut(&mut self.table).filter(|_| !self.is_filled && known.matches.is_none())
+        {
+            table.fill(held);
+            self.is_filled = true;
+        }
+        let (own, theirs) = (&self.table.samples, known.samples.unwrap_or(&self.theirs));
         let [own_partners, their_partners] = &mut self.partners;
         their_partners.resize(theirs.len(), ABSENT);
-        Kernel::chosen().look_up(words, &own.words, &theirs.words, their_partners);
+        if let Some(matches) = known.matches {
+            let (words, table) = &mut self.few;
+            words.clear();
+            words.extend(matches.iter().map(|&i| own.words[i as usize]));
+            table.fill(words, |_| false);
+            kernel.look_up(table, words, &theirs.words, their_partners);
+        } else {
+            kernel.look_up(&self.table.words, &own.words, &theirs.words, their_partners);
+        }
 
+        own_partners.clear();
         let shared = if held.summary().is_reads() && !other.summary().is_reads() {
             // Nothing asks for the partners of the reads, which may be a thousand times as many.
-            own_partners.clear();
             distinct_partners(theirs, their_partners)
         } else {
-            Kernel::chosen().run(
+            own_partners.resize(own.len(), ABSENT);
+            kernel.mark_found(their_partners, &mut self.found);
+            kernel.run(
                 #[inline(always)]
-                || invert(their_partners, own.len(), own_partners),
+                || invert(&self.found, their_partners, known.matches, own_partners),
             )
         };
-        for (&(i, _), &first) in own.repeated.iter().zip(&self.firsts) {
-            own_partners[i as usize] = own_partners.get(first as usize).copied().unwrap_or(ABSENT);
+        for &[copy, first] in &self.copies {
+            own_partners[copy as usize] = own_partners[first as usize];
+        }
+        if known.samples.is_some() && shared as usize > theirs.len() / RELATED {
+            theirs.places.iter().step_by(8).for_each(prefetch);
         }
         let side = |i: usize, genome: &'a Genome| Side {
             summary: genome.summary(),
@@ -129,20 +166,19 @@ impl Matcher {
 
     /// Gives the genome's distinct k-mers.
     fn hold(&mut self, genome: &Genome, scaled: Scaled) -> u64 {
-        self.firsts.clear();
-        if genome.summary().is_reads() && scaled == genome.scaled() {
+        self.is_filled = genome.summary().is_reads() && scaled == genome.scaled();
+        if self.is_filled {
             self.table = genome.shared_table();
         } else {
             let mut table = Arc::into_inner(std::mem::take(&mut self.table)).unwrap_or_default();
-            table.load(genome, scaled);
+            table.samples.load(genome, scaled);
             self.table = Arc::new(table);
         }
-        let SampleTable { samples, words } = &*self.table;
+        let samples = &self.table.samples;
+        self.copies.clear();
         // A read set has each k-mer once.
         if !genome.summary().is_reads() {
-            let first =
-                |&(i, _): &(u32, u32)| words.find(&samples.words, samples.words[i as usize]);
-            self.firsts.extend(samples.repeated.iter().map(first));
+            self.copies.extend(samples.later_copies());
         }
         let hashes = distinct(genome, samples, scaled);
         self.held = Some((genome.clone(), scaled, hashes));
@@ -160,23 +196,26 @@ fn distinct_partners(samples: &Samples, partners: &[u32]) -> u64 {
     (once + repeated.len()) as u64
 }
 
-/// Makes `own` the partners of the held genome's samples, and gives how many have one.
+/// Gives the held genome's samples their partners, from those of the other's that were `found`, and
+/// counts them. With a list of `matches`, the other's partners are places in that, and are put right.
 #[inline(always)]
-fn invert(theirs: &[u32], samples: usize, own: &mut Vec<u32>) -> u64 {
-    // One slot past the end takes the writes for absent words, which saves a branch.
-    own.clear();
-    own.resize(samples + 1, ABSENT);
-    let slots = &mut own[..=samples];
-    // It goes backwards, so that the first copy of a repeat is written last.
-    for (n, group) in theirs.chunks(32).enumerate().rev() {
-        if group.iter().fold(ABSENT, |all, i| all & i) != ABSENT {
-            for (offset, &i) in group.iter().enumerate().rev() {
-                slots[(i as usize).min(samples)] = (32 * n + offset) as u32;
+fn invert(found: &[u64], theirs: &mut [u32], matches: Option<&[u32]>, own: &mut [u32]) -> u64 {
+    let mut shared = 0;
+    for (mut bits, first) in found.iter().copied().zip((0..).step_by(64)) {
+        while bits != 0 {
+            let j = first + bits.trailing_zeros();
+            let partner = &mut theirs[j as usize];
+            if let Some(matches) = matches {
+                *partner = matches[*partner as usize];
             }
+            // The first copy of a repeat is the partner.
+            let slot = &mut own[*partner as usize];
+            shared += u64::from(*slot == ABSENT);
+            *slot = j.min(*slot);
+            bits &= bits - 1;
         }
     }
-    own.pop();
-    own.iter().map(|&j| u32::from(j != ABSENT)).sum::<u32>().into()
+    shared
 }
 
 fn distinct(genome: &Genome, samples: &Samples, scaled: Scaled) -> u64 {

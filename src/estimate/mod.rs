@@ -22,3 +22,4 @@ pub(crate) use comparer::is_natural_target;
 pub use comparison::Comparison;
 pub use estimator::Estimator;
 pub use flags::{Flag, Flags};
+pub(crate) use matching::Known;

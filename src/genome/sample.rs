@@ -12,6 +12,13 @@ pub(crate) struct Sample {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place(pub(super) u64);
 
+impl From<Place> for u64 {
+    #[inline(always)]
+    fn from(place: Place) -> Self {
+        place.0
+    }
+}
+
 impl Place {
     const REVERSED: u64 = 1;
     const REPEATED: u64 = 2;

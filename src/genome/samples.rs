@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use foldhash::{HashMap, HashMapExt};
+
 use super::sample::Place;
 use crate::kernel::WordTable;
 
@@ -59,6 +61,15 @@ impl Samples {
             start.checked_sub(1).map(|last| Run { first: 0, last, samples: 0..joined.len() });
         joined.runs.extend(whole);
         (joined, sources)
+    }
+
+    /// Each sample of an assembly whose k-mer an earlier one has, and the first of those.
+    pub fn later_copies(&self) -> impl Iterator<Item = [u32; 2]> + '_ {
+        let mut firsts = HashMap::with_capacity(self.repeated.len() / 2);
+        self.repeated.iter().filter_map(move |&(i, _)| {
+            let first = *firsts.entry(self.words[i as usize]).or_insert(i);
+            (first != i).then_some([i, first])
+        })
     }
 
     pub fn len(&self) -> usize {

@@ -5,9 +5,9 @@ use super::samples::{BREAK, Run, SampleTable, Samples};
 use crate::{Genome, Scaled};
 
 impl SampleTable {
-    pub fn load(&mut self, genome: &Genome, scaled: Scaled) {
+    /// Puts the words of its samples, which are those of `genome`, in the table.
+    pub fn fill(&mut self, genome: &Genome) {
         let (Self { samples, words }, is_reads) = (self, genome.summary().is_reads());
-        samples.load(genome, scaled);
         words.fill(&samples.words, |i| !is_reads && samples.places[i].is_repeated());
     }
 }

@@ -67,7 +67,8 @@ impl Genome {
         let mut shared = self.table.lock().unwrap_or_else(PoisonError::into_inner);
         shared.upgrade().unwrap_or_else(|| {
             let mut table = SampleTable::default();
-            table.load(self, self.scaled());
+            table.samples.load(self, self.scaled());
+            table.fill(self);
             let table = Arc::new(table);
             *shared = Arc::downgrade(&table);
             table

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use super::lanes::{self, Eight, Lanes, MULTIPLIER};
 use super::lookup::{Bucket, Filter, Steps};
 use super::packing::{self, Chunk};
-use super::{Packed, Sieve, WordTable};
+use super::{ABSENT, Packed, Sieve, WordTable};
 
 pub(super) fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
@@ -189,6 +189,19 @@ fn encode(letters: &[u8; 32]) -> Chunk {
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn look_up(table: &WordTable, words: &[u64], wanted: &[u64], found: &mut [u32]) {
     table.look_up(Avx2(()), words, wanted, found);
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn mark_found(places: &[[u32; 64]], bits: &mut Vec<u64>) {
+    bits.resize(places.len(), 0);
+    for (bits, places) in bits.iter_mut().zip(places) {
+        for (eight, first) in places.as_chunks::<8>().0.iter().zip((0..64).step_by(8)) {
+            // SAFETY: the load reads the eight places, and needs no alignment.
+            let eight = unsafe { _mm256_loadu_si256(eight.as_ptr().cast()) };
+            let absent = _mm256_cmpeq_epi32(eight, _mm256_set1_epi32(ABSENT as i32));
+            *bits |= u64::from(!_mm256_movemask_ps(_mm256_castsi256_ps(absent)) as u8) << first;
+        }
+    }
 }
 
 impl Steps for Avx2 {

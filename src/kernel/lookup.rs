@@ -6,6 +6,8 @@
 //! share few words, so a small filter, which stays in the cache, first turns most of the others
 //! away.
 
+use super::prefetch;
+
 /// Stands for a word that the table lacks.
 pub(crate) const ABSENT: u32 = u32::MAX;
 
@@ -13,7 +15,10 @@ const SLOTS: usize = 8;
 /// Words for each two buckets, on average. About one bucket in 230 is then full.
 const LOAD: usize = 5;
 /// The filter has at least this many bits for each word, so at most one absent word in 12 passes.
-const FILTER_BITS: usize = 12;
+const FILTER_BITS: u64 = 12;
+/// It has so many, up to the size in bits that fits the fastest cache.
+const ROOMY_FILTER_BITS: u64 = 512;
+const CACHED_FILTER: u64 = 1 << 17;
 /// Words are looked up this many at a time, in short loops that keep many loads in flight.
 const CHUNK: usize = 256;
 /// The filter pays while fewer than this many words of a chunk are found.
@@ -78,7 +83,9 @@ impl WordTable {
         self.buckets.clear();
         self.buckets.resize(buckets, Bucket([ABSENT; SLOTS]));
         self.tag_bits = u32::MAX.unbounded_shl(usize::BITS - words.len().leading_zeros());
-        let bits = (FILTER_BITS as u64 * words.len() as u64).next_power_of_two().clamp(32, 1 << 32);
+        let roomy = (ROOMY_FILTER_BITS * words.len() as u64).min(CACHED_FILTER);
+        let bits =
+            (FILTER_BITS * words.len() as u64).max(roomy).next_power_of_two().clamp(32, 1 << 32);
         self.filter.shift = 32 - bits.ilog2();
         self.filter.bits.clear();
         self.filter.bits.resize((bits / 32) as usize, 0);
@@ -140,8 +147,10 @@ impl WordTable {
             return found.fill(ABSENT);
         }
         let (mut passed, mut offsets, mut places) = ([0; CHUNK], [0u8; CHUNK], [0; CHUNK]);
-        let mut sparse = true;
+        let (mut sparse, mut ahead) = (true, wanted.chunks(CHUNK).skip(2));
         for (wanted, found) in wanted.chunks(CHUNK).zip(found.chunks_mut(CHUNK)) {
+            // The CPU's own look ahead stops at each page.
+            ahead.next().unwrap_or_default().as_chunks::<8>().0.iter().for_each(prefetch);
             let (true, Ok(whole)) = (sparse, <&[u64; CHUNK]>::try_from(wanted)) else {
                 self.look_up_chunk(steps, words, wanted, found);
                 sparse = found.iter().map(|&place| u32::from(place != ABSENT)).sum::<u32>()

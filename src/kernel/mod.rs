@@ -1,8 +1,8 @@
 //! The vector kernels, and the choice among them at run time. All `unsafe` code is here.
 //!
-//! Five loops have a version for each path: packing letters, marking the k-mers whose hash may be
-//! under the threshold, unpacking stored lists, looking words up in a table, and scoring a band of
-//! an alignment.
+//! These loops have vector versions: packing letters, marking the k-mers whose hash may be under
+//! the threshold, unpacking stored lists, looking words up in a table, finding near values in two
+//! lists, and scoring a band of an alignment.
 
 #![allow(unsafe_code)]
 
@@ -16,6 +16,9 @@ mod band_avx2;
 mod heap;
 mod lanes;
 mod lookup;
+mod near;
+#[cfg(target_arch = "x86_64")]
+mod near_x86;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod packing;
@@ -28,7 +31,21 @@ use std::sync::OnceLock;
 pub use heap::tune_allocator;
 pub(crate) use lanes::Sieve;
 pub(crate) use lookup::{ABSENT, WordTable};
+pub(crate) use near::{FAR, Merge, Near, Walk};
 pub(crate) use packing::{Packed, is_base};
+
+/// Has the CPU start to fetch a value, which will be read soon.
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: &T) {
+    // SAFETY: every x86-64 has this hint, which changes no memory.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}
 
 /// A code path that this CPU can run. The field is private, so holding one is proof of the check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,6 +184,36 @@ impl Kernel {
             // SAFETY: this path is made only after the check for NEON.
             #[cfg(target_arch = "aarch64")]
             Path::Neon => unsafe { neon::advance(scores, front, bases, rows) },
+        }
+    }
+
+    /// Makes `bits` a bit for each of some places that is not [`ABSENT`], the first lowest.
+    pub(crate) fn mark_found(self, places: &[u32], bits: &mut Vec<u64>) {
+        let (whole, rest) = places.as_chunks::<64>();
+        bits.clear();
+        match self.0 {
+            // SAFETY: both paths are made only after the check for AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 | Path::Avx512 => unsafe { avx2::mark_found(whole, bits) },
+            _ => bits.extend(whole.iter().map(portable::found)),
+        }
+        let mut last = [ABSENT; 64];
+        last[..rest.len()].copy_from_slice(rest);
+        bits.push(portable::found(&last));
+    }
+
+    /// Adds the pairs of a merge to `near`.
+    #[inline]
+    pub(crate) fn find_near<T: Copy + Into<u64>>(self, merge: Merge<'_, T>, near: &mut Near) {
+        near.reserve(merge.count);
+        match self.0 {
+            // SAFETY: this path is made only after the check for AVX2 and the bit counts.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx2 => unsafe { near_x86::avx2(merge, near) },
+            // SAFETY: this path is made only after the check for those and for AVX-512.
+            #[cfg(target_arch = "x86_64")]
+            Path::Avx512 => unsafe { near_x86::avx512(merge, near) },
+            _ => near::one_by_one(merge, near),
         }
     }
 

@@ -118,3 +118,16 @@ pub(super) fn unpack(bytes: &[u8], width: usize, values: &mut [u64]) -> usize {
     }
     done
 }
+
+/// A bit for each place that is not [`ABSENT`]. Each answer is a byte, which makes it vector code,
+/// and a multiplication then gathers the low bits of eight bytes into one.
+pub(super) fn found(places: &[u32; 64]) -> u64 {
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut answers = [[0; 8]; 8];
+    for (answer, &place) in answers.as_flattened_mut().iter_mut().zip(places) {
+        *answer = u8::from(place != ABSENT);
+    }
+    u64::from_le_bytes(
+        answers.map(|eight| (u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56) as u8),
+    )
+}

@@ -100,3 +100,69 @@ fn lookups_agree_with_a_hash_map() {
         }
     }
 }
+
+#[test]
+fn found_places_are_marked() {
+    let mut rng = rng(4);
+    for len in [0, 1, 63, 64, 65, 1000] {
+        let places: Vec<u32> =
+            (0..len).map(|_| [ABSENT, rng.random()][rng.random_range(0..2)]).collect();
+        for kernel in Kernel::available() {
+            let mut bits = vec![7];
+            kernel.mark_found(&places, &mut bits);
+            let is_found = |i: usize| places.get(i).is_some_and(|&place| place != ABSENT);
+            assert_eq!(bits.len(), len / 64 + 1);
+            assert!(
+                (0..64 * bits.len()).all(|i| (bits[i / 64] >> (i % 64) & 1 == 1) == is_found(i))
+            );
+        }
+    }
+}
+
+#[test]
+fn near_values_are_those_that_trying_every_pair_finds() {
+    let (mut rng, mut pairs) = (rng(5), 0);
+    for _ in 0..2000 {
+        // The second list has breaks, after which nothing is near.
+        let [own, other] = [0, 1].map(|breaks| {
+            let (mut value, mean) = (rng.random_range(0..1u64 << 40), 1 << rng.random_range(1..8));
+            let next = |_| {
+                value += rng.random_range(1..mean)
+                    + breaks * u64::from(FAR) * u64::from(rng.random_ratio(1, 60));
+                value << 2 | rng.random_range(0..4)
+            };
+            Vec::from_iter((0..90).map(next))
+        });
+        let (origins, rises): ([usize; 2], [bool; 2]) =
+            ([0; 2].map(|_| rng.random_range(0..90)), rng.random());
+        let walked = |side: usize| match rises[side] {
+            true => Vec::from_iter(origins[side]..90),
+            false => Vec::from_iter((0..=origins[side]).rev()),
+        };
+        let distance =
+            |list: &[u64], side: usize, i: usize| (list[i] >> 2).abs_diff(list[origins[side]] >> 2);
+        let (count, slack) = (rng.random_range(0..=walked(0).len()), rng.random_range(0..17));
+        let first_near = |i: usize| {
+            let lead =
+                |j: usize| (distance(&other, 1, j) + slack).wrapping_sub(distance(&own, 0, i));
+            let j = walked(1).into_iter().find(|&j| lead(j) <= 2 * slack)?;
+            Some([i as u32, j as u32, lead(j) as u32 + 1000])
+        };
+        let expected = Vec::from_iter(walked(0).into_iter().take(count).filter_map(first_near));
+        let merge = Merge {
+            own: Walk::new(&own, origins[0], origins[0], rises[0]),
+            other: Walk::new(&other, origins[1], origins[1], rises[1]),
+            count,
+            slack: slack as u32,
+            tag: 1000,
+        };
+        for kernel in Kernel::available() {
+            let mut near = Near::default();
+            kernel.find_near(merge, &mut near);
+            let found = (0..near.len).map(|n| [near.own[n], near.other[n], near.leads[n]]);
+            assert_eq!(Vec::from_iter(found), expected, "{}", kernel.name());
+        }
+        pairs += expected.len();
+    }
+    assert!(pairs > 5000);
+}

@@ -78,6 +78,11 @@ impl<'a> Engine<'a> {
         Self { plan, database, screen, comparers: Comparers::new(plan, database) }
     }
 
+    /// Says that so many `rows` will be stored genomes, none of which is paired with itself.
+    pub fn expect_stored_rows(&mut self, rows: usize) -> Result<()> {
+        self.screen.iter_mut().try_for_each(|screen| screen.expect_stored_rows(rows))
+    }
+
     /// Whether a stored genome can be in a pair.
     pub fn takes(&self, id: Id) -> bool {
         !(self.plan.leaves_out_reads() && self.database.roster()[id as usize].is_reads())

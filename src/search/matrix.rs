@@ -150,8 +150,9 @@ impl Plan {
         shard: Shard,
         mut each: impl FnMut(usize, usize, Hit) -> Result<()>,
     ) -> Result<()> {
-        let engine = Engine::new(self, database);
+        let mut engine = Engine::new(self, database);
         let rows = shard.rows(&engine, order)?;
+        engine.expect_stored_rows(rows.len())?;
         let stage = self.progress.start(rows.len());
         let pairs = Pairs {
             rows,

@@ -15,6 +15,7 @@ const MERGED_PER_ADDED: u64 = 16;
 pub(super) struct Backlog {
     /// The samples of the genomes that it has stored and not indexed.
     pub unindexed: u64,
+    pub has_indexed: bool,
     /// The postings that it has indexed since segments were last merged.
     unpaid: u64,
     /// Where redb has put the last chunks. That is known only once they are committed, so the next
@@ -46,6 +47,7 @@ impl Writer {
         {
             let segment = NewSegment::read(&self.snapshot()?)?;
             self.backlog.unpaid += self.commit_index(|change| segment.write(change))?;
+            self.backlog.has_indexed = true;
         }
         self.backlog.unindexed = 0;
         Ok(())

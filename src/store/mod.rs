@@ -32,7 +32,7 @@ pub use add::AddOptions;
 pub use check::Findings;
 pub use database::Database;
 pub(crate) use ids::{Id, IdSet, IdWord};
-pub(crate) use index::{Answer, Holders, Probes};
+pub(crate) use index::{Answer, Holders, Probes, SharedKeys};
 pub use intake::Added;
 pub(crate) use manifest::Class;
 pub use writer::Writer;

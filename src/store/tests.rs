@@ -196,6 +196,37 @@ fn genomes_that_wait_to_be_indexed_are_found_and_the_next_writer_indexes_them() 
 }
 
 #[test]
+fn the_filter_of_shared_keys_passes_them_all_and_few_others() {
+    let (mut rng, mut writer) = (rng(2), in_memory());
+    let common = dna(&mut rng, 1000);
+    // The last are sketched more densely than the rest.
+    let genome = |n: usize| {
+        let parameters = Parameters { min_hashes: if n < 18 { 0 } else { 9000 }, ..parameters() };
+        Sketcher::new(parameters)
+            .sketch(&format!("g{n}"), [&common, &dna(&mut rng, 20_000)])
+            .unwrap()
+    };
+    let genomes: Vec<Genome> = (0..20).map(genome).collect();
+    for some in genomes.chunks(19) {
+        writer.insert(some, false).unwrap();
+    }
+    let database = writer.snapshot().unwrap();
+    assert_eq!(database.manifest.index.segments.len(), 2);
+    let mut hashes = vec![0; genomes[19].samples()];
+    genomes[19].fill_hashes(&mut hashes, |hash| hash);
+    let answers = |only, among: &IdSet| {
+        let (mut probes, mut holders) = (Probes::default(), Holders::default());
+        probes.only = only;
+        probes.extend(&hashes);
+        database.look_up(&mut probes, among, usize::MAX, &mut holders).unwrap();
+        Vec::from_iter((0..hashes.len()).map(|probe| holders.answered(probe..probe + 1)))
+    };
+    let (only, others) = (SharedKeys::of(&database).unwrap().map(Arc::new), (0..19).collect());
+    assert_eq!(answers(only.clone(), &others), answers(None, &others));
+    assert!(answers(only, &database.ids()).iter().sum::<u64>() < hashes.len() as u64 / 8);
+}
+
+#[test]
 fn chunks_are_read_straight_from_the_file_and_a_wrong_offset_does_no_harm() {
     let (genomes, mut writer) = (genomes(200), in_memory());
     for some in genomes.chunks(67) {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use redb::{CompactionMode, StorageBackend};
+
 use super::change::Change;
 use super::database::not_found;
 use super::guard::guarded;
@@ -16,6 +18,10 @@ use super::tap::Tapped;
 use super::turn::Turn;
 use crate::input::check_name;
 use crate::{Database, Error, ErrorKind, Metadata, Parameters, Progress, Result};
+
+/// Bytes. A file of up to this size is still mostly the room that it was given to grow in, and the
+/// pages of a second commit go at the end of that. So they are moved down before it is closed.
+const SMALL_FILE: u64 = 1 << 20;
 
 /// Changes a database. Each change is whole and durable when its call returns. Opening one waits
 /// until any other writer of the file, in any process, is closed.
@@ -199,8 +205,15 @@ impl Writer {
 
     /// Closes the file, and reports a failure that dropping the writer would hide.
     pub fn close(mut self) -> Result<()> {
-        let handle = self.handle.take();
-        guarded(&self.path, || handle.map_or(Ok(()), |handle| handle.redb.close().stored()))
+        let Some(Tapped { mut redb, tap }) = self.handle.take() else { return Ok(()) };
+        guarded(&self.path, || {
+            if self.backlog.has_indexed && tap.len().is_ok_and(|bytes| bytes <= SMALL_FILE) {
+                // It only saves space, and is refused while anything reads the file. A failure of
+                // the disk shows in closing too.
+                let _ = redb.compact(CompactionMode::Balanced);
+            }
+            redb.close().stored()
+        })
     }
 
     pub(super) fn handle(&self) -> Result<&Tapped<redb::Database>> {

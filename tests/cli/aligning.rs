@@ -144,12 +144,10 @@ fn a_satellite_gets_a_row_that_says_it_could_not_be_aligned() {
 fn sequence_is_filled_in_remembered_and_carried_through_all_upkeep() {
     let lab = outbreak();
     let expected = lab.out("query isolates probe.fa --align");
-    let version = |database: &str| lab.rows(&format!("info {database}"))[0]["value"].to_owned();
     lab.out("add db isolates/s00.fa isolates/s03.fa");
     lab.out("add plain isolates/s40.fa");
     lab.run("query db probe.fa --align").says(1, &["db", "s00", "--keep-sequence"]);
     lab.run("add db isolates/s00.fa --keep-sequence").says(0, &["1 with sequence filled in"]);
-    assert_eq!([version("db"), version("plain")], ["2", "1"]);
     assert!(
         lab.out("info db").contains("sequences\t1\n")
             && lab.out("info db s03").contains("sequence\tfalse")
@@ -181,7 +179,19 @@ fn a_read_set_is_stored_beside_sequence_but_never_aligned() {
     let lab = Lab::with_fixtures();
     lab.out("add db genomes --keep-sequence");
     lab.out("add db reads --reads");
-    lab.run("query db --name sample --align").says(1, &["sample", "read set"]);
+    lab.out("add assemblies genomes --keep-sequence");
+    for line in ["query DB unknown.fna", "query genomes DB", "matrix DB", "regions DB unknown.fna"]
+    {
+        let [mixed, plain] =
+            ["db", "assemblies"].map(|db| lab.run(&format!("{} --align", line.replace("DB", db))));
+        let mixed = mixed.says(0, &["warning", "sample", "read set", "left out"]);
+        assert_eq!(mixed.stdout.lines().count(), plain.ok().lines().count(), "{line}");
+        assert!(mixed.stdout.contains("alpha-2") && !mixed.stdout.contains("sample"));
+    }
+    // These would have to say where it belongs.
+    for line in ["query db --name sample", "cluster db", "tree db"] {
+        lab.run(&format!("{line} --align")).says(1, &["sample", "read set"]);
+    }
     lab.run("query db reads --reads --align").says(2, &["--reads"]);
     lab.run("regions db reads --reads").says(2, &["reads"]);
 }

@@ -109,3 +109,36 @@ fn a_newer_format_is_refused_by_name_and_left_alone() {
     }
     assert!(lab.read("db") == before);
 }
+
+/// Nor are those in `fixtures/format-3`. Its index has two segments, and a removed genome.
+#[test]
+fn format_3_finds_through_its_index_what_it_finds_without() {
+    let lab = Lab::with_fixtures();
+    lab.write("db", lab.read("format-3/v3.kmerdb"));
+    for upkeep in ["check db", "rename db renamed renamed", "compact db"] {
+        lab.out(upkeep);
+        assert_eq!(lab.out("list db --histogram").as_bytes(), lab.read("format-3/list.tsv"));
+        for line in ["matrix db --min-af 15", "query db unknown.fna --min-ani 90 --align"] {
+            assert!(lab.rows(line).len() >= 4, "{line}");
+            assert_eq!(lab.out(line), lab.out(&format!("{line} --exhaustive")));
+        }
+    }
+}
+
+#[test]
+fn an_older_format_is_upgraded_by_its_first_change_and_keeps_its_answers() {
+    let lab = Lab::with_fixtures();
+    let version = || lab.rows("info db")[0]["value"].to_owned();
+    let answers =
+        || ["list db --histogram", "matrix db", "query db unknown.fna"].map(|line| lab.out(line));
+    for old in ["1", "2"] {
+        for change in ["rename db renamed renamed", "compact db"] {
+            lab.write("db", lab.read(&format!("format-{old}/v{old}.kmerdb")));
+            let before = answers();
+            assert_eq!(version(), old);
+            lab.out(change);
+            lab.out("check db");
+            assert_eq!((version().as_str(), answers()), ("3", before));
+        }
+    }
+}

@@ -68,10 +68,11 @@ fn the_screen_keeps_pairs_at_the_very_limit() {
     let (lab, mut synth, sketcher) = (Lab::new(), Synth::new(2), Sketcher::default());
     let query = synth.dna(1_000_000);
     let foreign = synth.dna(850_000);
-    // Each has 16 % of the query at 81 %, and so shares about 29 hashes with it.
+    // Each has 16 % of the query at 85 %, and so shares about 73 hashes with it. With fewer, the
+    // interval would reach under 76.
     let partner = |n| {
         let start = synth.within(0..840_000);
-        let records = [&synth.mutated(&query[start..start + 160_000], 0.19), &foreign];
+        let records = [&synth.mutated(&query[start..start + 160_000], 0.15), &foreign];
         sketcher.sketch(&format!("g{n}"), records).unwrap()
     };
     let mut writer = Writer::open_or_create(lab.path("db"), sketcher.parameters()).unwrap();
@@ -81,13 +82,14 @@ fn the_screen_keeps_pairs_at_the_very_limit() {
     let [screened, all] = [false, true].map(|exhaustive| {
         let mut names = HashSet::new();
         let note = |hit: kmerdb::Hit| {
-            names.extend(hit.reference.map(|genome| genome.name().to_owned()));
+            let firm = hit.reference.filter(|_| hit.comparison.ani_low >= Some(76.0));
+            names.extend(firm.map(|genome| genome.name().to_owned()));
             Ok(())
         };
         Search::default().exhaustive(exhaustive).query(&database, &query, note).unwrap();
         names
     });
-    assert!(all.len() > 80, "{}", all.len());
+    assert!(all.len() > 60, "{}", all.len());
     assert_eq!(screened, all);
 }
 

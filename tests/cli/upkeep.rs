@@ -101,7 +101,7 @@ fn compact_gives_back_the_space_of_removed_genomes() {
     lab.out("remove db alpha-1 alpha-2 alpha-3 beta-1 beta-2 gamma-1");
     let before = lab.read("db").len();
     lab.out("compact db");
-    assert!(lab.read("db").len() < before / 2);
+    assert!(lab.read("db").len() < before / 2, "{before} {}", lab.read("db").len());
     lab.out("remove db other-1");
     assert_eq!(lab.rows("matrix db").len(), 0);
     assert_eq!(&lab.row("query db unknown.fna")["flags"], "no_hit");

@@ -23,7 +23,7 @@ impl Matches {
     #[inline(always)]
     pub fn find(&mut self, pair: &Pair<'_>) {
         let [own, other] = pair.sides;
-        self.all.select(own.partners, |&partner| partner != ABSENT);
+        self.all.select_matched(own.partners);
         self.anchors.clone_from(&self.all);
         let copies = pair.sides.map(|side| usual_copies(side.summary));
         for &(i, count) in &own.samples.repeated {

@@ -6,10 +6,10 @@
 
 use super::anchors::{Anchor, Matches, anchor_at};
 use super::chain::{Chains, Streak};
-use super::columns::Columns;
 use super::constants::{
     LONGEST_GAP, LONGEST_LINK, MOSTLY_MATCHED, REACH, READS_REACH, SMALL_INDEL,
 };
+use super::overlaps::Overlaps;
 use super::set::SampleSet;
 use crate::estimate::matching::Pair;
 
@@ -96,6 +96,7 @@ pub(super) fn add_links(
     chains: &Chains,
     matches: [&Matches; 2],
     covers: &mut [Cover],
+    overlaps: &mut Overlaps,
 ) -> Indels {
     let (reach, mut indels) = (covers[0].reach, Indels::default());
     for streak in chains.streaks.iter().filter(|streak| chains.is_kept(streak)) {
@@ -105,7 +106,7 @@ pub(super) fn add_links(
         }
         indels.level += matches[0].anchors.count_in(streak.first..streak.last) as u64;
         let Some(link) = Link::before(pair, chains, streak) else { continue };
-        if link.is_homologous(pair, matches, reach) {
+        if link.is_homologous(pair, matches, reach, overlaps) {
             if let shift @ 1..=SMALL_INDEL = link.shift.unsigned_abs() {
                 indels.shifted += 1;
                 indels.bases += shift;
@@ -163,14 +164,21 @@ impl Link {
     }
 
     #[inline(always)]
-    fn is_homologous(&self, pair: &Pair<'_>, matches: [&Matches; 2], reach: u64) -> bool {
+    fn is_homologous(
+        &self,
+        pair: &Pair<'_>,
+        matches: [&Matches; 2],
+        reach: u64,
+        overlaps: &mut Overlaps,
+    ) -> bool {
         let [from, to] = self.ends.map(|end| end[0]);
         let (samples, inside) = (pair.sides[0].samples, from + 1..to);
         let length = samples.position(to) - samples.position(from);
         if self.shift == 0 && length > reach {
             // It is either more diverged than the rest, or foreign DNA that took the place of its
             // like.
-            let columns = Columns::beside(pair, self.ends[0], inside);
+            overlaps.add_beside(pair, self.ends[0], inside);
+            let columns = overlaps.take_sum(pair);
             return columns.alike >= columns.unlike;
         }
         // In a tandem repeat, two copies that mutate alike give an anchor a whole unit out of step.

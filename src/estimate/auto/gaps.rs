@@ -5,12 +5,18 @@
 //! base from end to end. The others can be read only in part, but show how diverged they are by
 //! their length.
 
+use std::sync::LazyLock;
+
 use super::anchors::{anchor_at, diagonal};
 use super::chain::Chains;
 use super::columns::Columns;
 use super::cover::Cover;
+use super::overlaps::Overlaps;
 use super::set::SampleSet;
 use crate::estimate::matching::Pair;
+
+/// The [`surprise`] of the usual gaps.
+static SURPRISES: LazyLock<[f64; 256]> = LazyLock::new(|| std::array::from_fn(surprise));
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Gaps {
@@ -30,12 +36,14 @@ impl Gaps {
         anchors: &SampleSet,
         chains: &Chains,
         cover: &mut Cover,
+        [level, other]: &mut [Overlaps; 2],
     ) -> Self {
-        let (mut gaps, mut overlaps) = (Self::default(), Vec::new());
+        let mut gaps = Self::default();
+        let known = &*SURPRISES;
         let Cover { covered, matched, spare: mismatches, bounds, .. } = cover;
         mismatches.merge([covered, matched], |covered, matched| covered & !matched);
         for streak in chains.streaks.iter().filter(|streak| chains.is_kept(streak)) {
-            gaps.level += Columns::along(pair, streak, [anchors, mismatches], &mut overlaps);
+            level.add_along(pair, streak, [anchors, mismatches]);
             mismatches.remove_all(streak.first..streak.last);
         }
         for contig in &pair.sides[0].samples.runs {
@@ -50,7 +58,7 @@ impl Gaps {
                 if let Some((before, after)) = before.zip(after)
                     && diagonal(pair, before) == diagonal(pair, after)
                 {
-                    gaps.level += Columns::beside(pair, before, gap);
+                    level.add_beside(pair, before, gap);
                     continue;
                 }
                 // In a repeat, a gap has no anchor, and its length says nothing of where it lies.
@@ -58,13 +66,14 @@ impl Gaps {
                     continue;
                 }
                 gaps.other_samples += gap.len() as u64;
-                gaps.other_surprise += surprise(gap.len());
+                gaps.other_surprise +=
+                    known.get(gap.len()).copied().unwrap_or_else(|| surprise(gap.len()));
                 for anchor in before.into_iter().chain(after) {
-                    gaps.other += Columns::beside(pair, anchor, gap.clone());
+                    other.add_beside(pair, anchor, gap.clone());
                 }
             }
         }
-        gaps
+        Self { level: level.take_sum(pair), other: other.take_sum(pair), ..gaps }
     }
 }
 

@@ -4,6 +4,7 @@ use super::anchors::{Anchor, Matches, usual_copies};
 use super::chain::Chains;
 use super::counts::{self, Counts};
 use super::cover::{self, Cover, Indels};
+use super::overlaps::Overlaps;
 use super::set::SampleSet;
 use super::stretches::Stretches;
 use crate::estimate::matching::Pair;
@@ -16,6 +17,7 @@ pub(in crate::estimate) struct Homology {
     pub(super) chains: [Chains; 2],
     pub(super) covers: [Cover; 2],
     pub(super) indels: Indels,
+    pub(super) overlaps: [Overlaps; 2],
 }
 
 impl Homology {
@@ -36,7 +38,7 @@ impl Homology {
             chains.find(pair, &matches[0].anchors, self.covers[side].reach);
             let covers =
                 if is_polyploid { &mut self.covers[side..=side] } else { &mut self.covers };
-            self.indels = cover::add_links(pair, chains, matches, covers);
+            self.indels = cover::add_links(pair, chains, matches, covers, &mut self.overlaps[0]);
         }
         let mut counts = [Counts::default(); 2];
         for (side, pair) in pairs.iter().enumerate() {

@@ -7,7 +7,7 @@
 //! 2. [`chain`] links the anchors that lie in the same order in both.
 //! 3. [`cover`] and [`stretches`] find the samples that are homologous.
 //! 4. [`counts`] and [`even`] turn the share of matches there into a rate, allowing for repeats.
-//! 5. That rate assumes even mutation. For sparse sketches, [`gaps`] and [`columns`] measure how
+//! 5. That rate assumes even mutation. For sparse sketches, [`gaps`], [`overlaps`] and [`columns`] measure how
 //!    far that fails, and [`calibration`] corrects it. Dense sketches are aligned instead, by
 //!    [`dense`].
 //! 6. [`finding`] adds the interval and the flags, or declines to give a value.
@@ -25,6 +25,7 @@ mod finding;
 mod gaps;
 mod homology;
 pub(crate) mod noise;
+mod overlaps;
 mod set;
 mod stretches;
 #[cfg(test)]
@@ -39,8 +40,8 @@ use super::comparison::Assessment;
 use super::matching::Pair;
 use crate::kernel::Kernel;
 use constants::{
-    DENSE, DENSE_SATELLITE, LEAST_SHARED, MOST_CHANCE, MOST_HAPLOTYPES, OTHER_SATELLITE,
-    SATELLITE_UNIT, SHORT_GENOME, TANDEM, TANDEM_TRUST,
+    DENSE, DENSE_SATELLITE, LEAST_CORRECTED, LEAST_SHARED, MOST_CHANCE, MOST_HAPLOTYPES,
+    OTHER_SATELLITE, SATELLITE_UNIT, SHORT_GENOME, TANDEM, TANDEM_TRUST,
 };
 use counts::Counts;
 use dense::Aligner;
@@ -55,6 +56,16 @@ pub(super) struct Scratch {
     aligner: Aligner,
     /// What the last pair showed, if its sketches were sparse.
     pub evidence: Option<Evidence>,
+    pub floor: Floor,
+}
+
+/// What a pair must reach to be wanted, as shares. One that is sure to fall short gets no estimate,
+/// which saves the last steps.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Floor {
+    pub identity: f64,
+    /// For the larger aligned fraction.
+    pub aligned: f64,
 }
 
 /// Whether two genomes are aligned from their samples, given the k-mers of the longer one and the
@@ -110,8 +121,16 @@ impl Scratch {
             }
         }
         let (counts, even) = counted?;
-        let Homology { matches, chains, covers, indels } = &mut self.homology;
-        let gaps = Gaps::survey(pair, &matches[0].anchors, &chains[0], &mut covers[0]);
+        let aligned = counts[0].aligned().max(counts[1].aligned());
+        let least_rate = LEAST_CORRECTED * even.rate;
+        if 1.0 - least_rate < self.floor.identity
+            || aligned < self.floor.aligned
+            || is_trace(aligned, least_rate, f64::INFINITY, false)
+        {
+            return None;
+        }
+        let Homology { matches, chains, covers, indels, overlaps } = &mut self.homology;
+        let gaps = Gaps::survey(pair, &matches[0].anchors, &chains[0], &mut covers[0], overlaps);
         let evidence = Evidence::new(pair, (&counts, &even), (&gaps, indels), chances[0]);
         let (evidence, blocks) = (self.evidence.insert(evidence), covers[0].open_ends as f64 / 2.0);
         Some(Finding::of_counts(pair, &counts, even, z).corrected(pair, evidence, blocks))

@@ -52,6 +52,6 @@ mod tests {
     #[test]
     fn at_the_defaults_six_hashes_in_a_thousand_are_asked_for() {
         let share = Noise::new(19.0, 0.15, 1.96).least_share;
-        assert!((0.006..0.0063).contains(&share), "{share}");
+        assert!((0.0058..0.0061).contains(&share), "{share}");
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::kernel::Kernel;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(in crate::estimate) struct SampleSet {
     /// No bit is set past the last sample, and the last word is all past it.
@@ -15,25 +17,10 @@ impl SampleSet {
         self.words.resize(samples / 64 + 2, 0);
     }
 
-    /// Makes it the samples whose item is `wanted`. Each answer is a byte, which makes it vector
-    /// code, and a multiplication then gathers the low bits of eight bytes into one.
-    #[inline(always)]
-    pub fn select<T>(&mut self, items: &[T], wanted: impl Fn(&T) -> bool) {
-        const GATHER: u64 = 0x0102_0408_1020_4080;
-        self.reset(items.len());
-        for (items, words) in items.chunks(8 * 64).zip(self.words.chunks_mut(8)) {
-            let mut answers = [[[0; 8]; 8]; 8];
-            for (answer, item) in
-                answers.as_flattened_mut().as_flattened_mut().iter_mut().zip(items)
-            {
-                *answer = u8::from(wanted(item));
-            }
-            for (word, answers) in words.iter_mut().zip(answers) {
-                let bytes = answers
-                    .map(|eight| (u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56) as u8);
-                *word = u64::from_le_bytes(bytes);
-            }
-        }
+    /// Makes it the samples that have a partner.
+    pub fn select_matched(&mut self, partners: &[u32]) {
+        Kernel::chosen().mark_found(partners, &mut self.words);
+        self.words.push(0);
     }
 
     /// Makes it `merge` of two sets, which works on 64 samples at once and gives 0 for two zeros.
@@ -112,20 +99,28 @@ impl SampleSet {
     /// Lists the runs of successive members, cut at the ends of `range`. `bounds` is a buffer.
     #[inline(always)]
     pub fn runs<'a>(&self, range: Range<usize>, bounds: &'a mut Vec<u32>) -> &'a [[u32; 2]] {
-        bounds.clear();
-        let mut carry = 0;
+        // How many edges a word has is a toss-up, so they are written eight at a time.
+        const AT_ONCE: usize = 8;
+        bounds.resize(bounds.len().max(range.len() + 1 + 2 * AT_ONCE), 0);
+        let (mut carry, mut found) = (0, 0);
         for (word, mask) in masks(range.clone()) {
             let bits = self.words[word] & mask;
             let mut edges = bits ^ (bits << 1 | carry);
-            bounds.extend((0..edges.count_ones()).map(|_| {
-                let edge = 64 * word as u32 + edges.trailing_zeros();
-                edges &= edges - 1;
-                edge
-            }));
-            carry = bits >> 63;
+            let (mut at, end) = (found, found + edges.count_ones() as usize);
+            loop {
+                for bound in &mut bounds[at..at + AT_ONCE] {
+                    *bound = 64 * word as u32 + edges.trailing_zeros();
+                    edges &= edges.wrapping_sub(1);
+                }
+                at += AT_ONCE;
+                if at >= end {
+                    break;
+                }
+            }
+            (carry, found) = (bits >> 63, end);
         }
-        bounds.extend((carry == 1).then_some(range.end as u32));
-        bounds.as_chunks().0
+        bounds[found] = range.end as u32;
+        bounds[..found + carry as usize].as_chunks().0
     }
 
     /// The runs of the first `len` samples that are not members.

@@ -21,7 +21,7 @@ use super::screen::Candidate;
 use super::{Hit, Plan, RowGenome};
 use crate::align::Prepared;
 use crate::estimate::auto::noise::Noise;
-use crate::estimate::is_natural_target;
+use crate::estimate::{Known, is_natural_target};
 use crate::genome::samples::Samples;
 use crate::memory::Gate;
 use crate::spares::Spares;
@@ -30,8 +30,13 @@ use crate::wording::Term;
 use crate::{Comparer, Database, Flag, Genome, Result};
 use confirm::{Confirmer, alignment_gate};
 
-/// The samples in one tile, which take about 35 MB: fifty bacteria.
-const TILE_SAMPLES: f64 = if cfg!(test) { 2e4 } else { 1.5e6 };
+/// A larger tile saves reading rows again, but fresh memory is slow to touch. So it has this many
+/// samples for each pair to be compared...
+const TILE_SAMPLES_PER_PAIR: f64 = 400.0;
+/// ...within these bounds. The upper takes about 90 MB, and is over a hundred bacteria.
+const TILE_SAMPLES: (f64, f64) = if cfg!(test) { (2e4, 2e4) } else { (3e5, 4e6) };
+/// A partner that fewer rows need is read anew for each, which costs less than fresh memory does.
+const LEAST_USES: usize = 4;
 /// The most pairs in one task. Each task may have to load its row's genome and fill a table.
 const TASK_PAIRS: usize = 128;
 /// The tasks for each thread, where pairs are few. More would share out better, and fill more
@@ -59,25 +64,30 @@ pub(super) struct Comparers<'a> {
 
 /// The partners that are unpacked together, and the pairs that are compared meanwhile.
 #[derive(Default)]
-struct Tile {
+struct Tile<'a> {
     partners: Vec<Id>,
     samples: f64,
     /// In the order of their rows.
-    pairs: Vec<Job>,
+    pairs: Vec<Job<'a>>,
 }
 
 #[derive(Clone, Copy)]
-struct Job {
+struct Job<'a> {
     /// The row's place in the list.
     slot: usize,
     id: Id,
     /// The partner's place in the tile, if it has one.
     unpacked: Option<u32>,
+    matches: Option<&'a [u32]>,
 }
 
 impl<'a> Comparers<'a> {
     pub fn new(plan: &'a Plan, database: &'a Database) -> Self {
-        let comparer = |_| Mutex::new(plan.comparer.clone());
+        let comparer = |_| {
+            let mut comparer = plan.comparer.clone();
+            comparer.set_floor(plan.floor());
+            Mutex::new(comparer)
+        };
         Self {
             plan,
             database,
@@ -107,7 +117,7 @@ impl<'a> Comparers<'a> {
         for mut tile in self.tiles(rows) {
             // A row is thinned to each partner's rate, so partners of one rate follow each other.
             let scaled = self.database.parameters().scaled;
-            let rate = |job: &Job| self.database.roster()[job.id as usize].scaled(scaled);
+            let rate = |job: &Job<'_>| self.database.roster()[job.id as usize].scaled(scaled);
             tile.pairs.sort_by_cached_key(|job| (job.slot, rate(job)));
             let unpacked: Vec<_> = tile.partners.par_iter().map(|&id| self.unpack(id)).collect();
             let unpacked: Vec<_> = unpacked.into_iter().collect::<Result<_>>()?;
@@ -115,8 +125,8 @@ impl<'a> Comparers<'a> {
             let tasks = TASKS_PER_THREAD * rayon::current_num_threads();
             let size = (tile.pairs.len() / tasks).clamp(1, TASK_PAIRS);
             let of_rows = tile.pairs.chunk_by(|a, b| a.slot == b.slot);
-            let tasks: Vec<&[Job]> = of_rows.flat_map(|jobs| jobs.chunks(size)).collect();
-            let run = |jobs: &&[Job]| {
+            let tasks: Vec<&[Job<'_>]> = of_rows.flat_map(|jobs| jobs.chunks(size)).collect();
+            let run = |jobs: &&[Job<'_>]| {
                 self.plan.progress.check()?;
                 self.run(&genome(rows[jobs[0].slot].0)?, jobs, &unpacked)
             };
@@ -132,19 +142,21 @@ impl<'a> Comparers<'a> {
 
     /// Partners join tiles in the order that the rows first need them, which keeps a family
     /// together.
-    fn tiles(&self, rows: &[Listed<'_>]) -> Vec<Tile> {
+    fn tiles<'r>(&self, rows: &[Listed<'r>]) -> Vec<Tile<'r>> {
         let mut uses = HashMap::<Id, usize>::new();
         rows.iter().flat_map(|row| row.1).for_each(|c| *uses.entry(c.id).or_default() += 1);
+        let pairs = uses.values().sum::<usize>() as f64;
+        let room = (TILE_SAMPLES_PER_PAIR * pairs).clamp(TILE_SAMPLES.0, TILE_SAMPLES.1);
         let (mut tiles, mut places) = (vec![Tile::default()], HashMap::new());
         for (slot, row) in rows.iter().enumerate() {
-            for &Candidate { id, .. } in row.1 {
+            for &Candidate { id, ref matches, .. } in row.1 {
                 let class = self.database.roster()[id as usize];
                 let samples = class.kmers().map_or(f64::INFINITY, |kmers| kmers * class.theta());
                 let (tile, unpacked) = *places.entry(id).or_insert_with(|| {
-                    if uses[&id] == 1 || samples > TILE_SAMPLES {
+                    if uses[&id] < LEAST_USES || samples > room {
                         return (tiles.len() - 1, None);
                     }
-                    if tiles[tiles.len() - 1].samples + samples > TILE_SAMPLES {
+                    if tiles[tiles.len() - 1].samples + samples > room {
                         tiles.push(Tile::default());
                     }
                     let last = tiles.len() - 1;
@@ -152,7 +164,7 @@ impl<'a> Comparers<'a> {
                     tiles[last].partners.push(id);
                     (last, Some(tiles[last].partners.len() as u32 - 1))
                 });
-                tiles[tile].pairs.push(Job { slot, id, unpacked });
+                tiles[tile].pairs.push(Job { slot, id, unpacked, matches: matches.as_deref() });
             }
         }
         tiles
@@ -175,7 +187,7 @@ impl<'a> Comparers<'a> {
     fn run(
         &self,
         row: &Genome,
-        jobs: &[Job],
+        jobs: &[Job<'_>],
         tile: &[(Genome, Samples)],
     ) -> Result<Vec<(Id, Hit)>> {
         self.compared.fetch_add(jobs.len(), Relaxed);
@@ -198,7 +210,7 @@ impl<'a> Comparers<'a> {
         &self,
         comparer: &mut Comparer,
         row: &Genome,
-        jobs: &[Job],
+        jobs: &[Job<'_>],
         tile: &[(Genome, Samples)],
     ) -> Result<Vec<(Id, Hit)>> {
         let (mut confirmer, mut hits) = (Confirmer::new(self.plan, row), Vec::new());
@@ -210,7 +222,8 @@ impl<'a> Comparers<'a> {
             };
             let is_target = self.plan.direction == Direction::Row
                 || is_natural_target(row.summary(), other.summary());
-            let mut sketched = comparer.compare_holding(row, &other, samples, is_target)?;
+            let known = Known { samples, matches: job.matches };
+            let mut sketched = comparer.compare_holding(row, &other, known, is_target)?;
             if !is_target {
                 sketched.swap_sides();
             }

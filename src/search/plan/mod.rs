@@ -17,7 +17,8 @@ pub use options::SearchOptions;
 pub(super) use probe::{Probe, ScreenLimits};
 
 use super::{Measure, Search};
-use crate::{Comparer, Comparison, Flag, Progress, Summary};
+use crate::estimate::auto::Floor;
+use crate::{Comparer, Comparison, Estimator, Flag, Progress, Summary};
 use margin::Margin;
 
 /// Which genome of a pair is the target t.
@@ -117,6 +118,18 @@ impl Plan {
     /// Whether it uses the sequence of a genome that has one.
     pub(super) fn reads_sequence(&self) -> bool {
         self.aligns() || self.region_length.is_some()
+    }
+
+    /// The limits, where nothing but the value of `auto` is tested against them. They are lowered
+    /// by more than rounding could move a value.
+    pub(super) fn floor(&self) -> Floor {
+        let share = |percent: f64| percent / 100.0 - 1e-9;
+        match self.comparer.estimator() == Estimator::Auto && !self.aligns() && !self.exhaustive {
+            true => {
+                Floor { identity: share(self.limits.min_ani), aligned: share(self.limits.min_af) }
+            }
+            false => Floor::default(),
+        }
     }
 
     /// Whether a pair could be kept, from what its sketches say.

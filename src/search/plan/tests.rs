@@ -38,14 +38,14 @@ fn each_job_has_its_own_limits_unless_others_are_given() {
 fn settings_that_do_not_go_together_are_refused() {
     let mash = || Comparer::new("mash".parse::<Estimator>().unwrap());
     for (job, options, words) in [
-        (Job::Tree, options(|o| o.by = Measure::Snps), "`by` snps needs `align`"),
-        (Job::Query, options(|o| (o.align, o.comparer) = (true, mash())), "`estimator`"),
-        (Job::Profile, options(|o| o.comparer = mash()), "`estimator`"),
-        (Job::Profile, options(|o| o.align = true), "with `profile`"),
-        (Job::Edges, options(|o| (o.align, o.reads) = (true, true)), "with `reads`"),
+        (Job::Tree, options(|o| o.by = Measure::Snps), "snps needs"),
+        (Job::Query, options(|o| (o.align, o.comparer) = (true, mash())), "estimator"),
+        (Job::Profile, options(|o| o.comparer = mash()), "estimator"),
+        (Job::Profile, options(|o| o.align = true), "profile"),
+        (Job::Edges, options(|o| (o.align, o.reads) = (true, true)), "reads cannot"),
         (Job::Regions, options(|o| o.reads = true), "no positions"),
-        (Job::Cluster, options(|o| o.max_snps = Some(5)), "`max_snps`"),
-        (Job::Cluster, options(|o| (o.align, o.by) = (true, Measure::Snps)), "`max_snps`"),
+        (Job::Cluster, options(|o| o.max_snps = Some(5)), "max_snps"),
+        (Job::Cluster, options(|o| (o.align, o.by) = (true, Measure::Snps)), "max_snps"),
     ] {
         let error = Search::for_job(job, &options).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Parameter);

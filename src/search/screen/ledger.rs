@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use super::log::Log;
 use super::row::{Row, STRIP};
 use super::rule::Rule;
 use super::sharing::{HALF_STRIP, Runs, Sharing, Stretches};
@@ -66,11 +67,20 @@ pub(super) struct Ledger {
     places: Vec<u32>,
     /// The accounts that have a match in the strip in hand.
     touched: Vec<u32>,
+    log: Log,
+}
+
+/// A row whose samples are all entered.
+pub(super) struct Sums {
+    pub row: Row,
+    pub sharings: Vec<Sharing>,
+    pub log: Log,
 }
 
 impl Ledger {
     pub fn new(row: Row) -> Self {
-        Self { row, asked: 0, accounts: Vec::new(), places: Vec::new(), touched: Vec::new() }
+        let log = Log::new(if row.is_whole { row.hashes.len() } else { 0 });
+        Self { row, log, asked: 0, accounts: Vec::new(), places: Vec::new(), touched: Vec::new() }
     }
 
     /// The hashes that the index has yet to be asked for.
@@ -89,6 +99,7 @@ impl Ledger {
             || {
                 for first in probes.clone().step_by(STRIP) {
                     let samples = STRIP.min(probes.end - first);
+                    holders.prefetch(first + STRIP..probes.end.min(first + 2 * STRIP));
                     let answered = holders.answered(first..first + samples);
                     for sample in (IdWord { word: 0, bits: answered }).ids().map(|i| i as usize) {
                         let words = match holders.of(first + sample) {
@@ -155,6 +166,7 @@ impl Ledger {
 
             let sharing = &mut account.sharing;
             sharing.distinct += (matches & strip.firsts).count_ones();
+            self.log.add(sharing, start, matches & strip.firsts);
             // Overlapping matches count once, and a repeated k-mer at its first place only.
             let mut apart = matches & strip.firsts & !(matches << 1 & strip.overlaps);
             while apart != 0 && sharing.run_steps < Runs::ENOUGH {
@@ -177,12 +189,16 @@ impl Ledger {
     }
 
     /// The row and its sums, once every sample is entered.
-    pub fn close(self) -> (Row, Vec<Sharing>) {
+    pub fn close(self) -> Sums {
         let close = |mut account: Account| {
             account.end_stretch();
             account.sharing
         };
-        (self.row, self.accounts.into_iter().map(close).collect())
+        Sums {
+            row: self.row,
+            sharings: self.accounts.into_iter().map(close).collect(),
+            log: self.log,
+        }
     }
 }
 

@@ -8,6 +8,7 @@
 //! from a few of their samples. No stored sketch is read.
 
 mod ledger;
+mod log;
 mod passes;
 mod row;
 mod rule;
@@ -17,35 +18,41 @@ mod sparse;
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::RowGenome;
 use super::plan::{Probe, ScreenLimits};
 use crate::spares::Spares;
-use crate::store::{Id, IdSet};
+use crate::store::{Id, IdSet, SharedKeys};
 use crate::{Database, Result};
+use ledger::Sums;
 use passes::Passes;
-use row::{Detail, Row};
+use row::Detail;
 use rule::Rule;
-use sharing::Sharing;
 use sparse::Sparse;
 
 /// The rows that get a sparse probe together, before those that it leaves open get a full one.
 const SPARSE_ROWS: usize = 512;
 
+/// To find the [`SharedKeys`] pays if one in so many of the stored genomes is a row.
+const ROWS_WORTH_A_READING: usize = 4;
+
 /// A stored genome that is worth comparing with a row.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Candidate {
     pub id: Id,
     /// The ANI that the pair will not pass, in percent.
     pub ceiling: f64,
+    /// If they are few and known: the row's samples that it has, but for later copies of a repeat.
+    pub matches: Option<Vec<u32>>,
 }
 
 impl Candidate {
     /// One of which nothing is known.
     pub fn unscreened(id: Id) -> Self {
-        Self { id, ceiling: 100.0 }
+        Self { id, ceiling: 100.0, matches: None }
     }
 }
 
@@ -64,13 +71,22 @@ pub(super) struct Screen<'a> {
     sparse: Option<Sparse>,
     /// The buffers of the last run, for the next.
     spare: Spares<Passes>,
+    shared: Option<Arc<SharedKeys>>,
 }
 
 impl<'a> Screen<'a> {
     pub fn new(limits: ScreenLimits, probe: Probe, database: &'a Database) -> Self {
         let rule = Rule::new(limits, database);
         let sparse = (probe == Probe::Sparse).then(|| Sparse::new(&rule));
-        Self { rule, sparse, spare: Spares::default() }
+        Self { rule, sparse, spare: Spares::default(), shared: None }
+    }
+
+    /// Says that so many `rows` will be stored genomes, none of which is paired with itself.
+    pub fn expect_stored_rows(&mut self, rows: usize) -> Result<()> {
+        if self.sparse.is_none() && rows >= self.rule.database.len() / ROWS_WORTH_A_READING {
+            self.shared = SharedKeys::of(self.rule.database)?.map(Arc::new);
+        }
+        Ok(())
     }
 
     /// Calls `each` with every row in turn, and its candidates by rising id.
@@ -80,11 +96,14 @@ impl<'a> Screen<'a> {
         mut each: impl FnMut(usize, Vec<Candidate>) -> Result<()>,
     ) -> Result<()> {
         let rows = Vec::from_iter(pairs.rows.clone());
-        self.spare.with(|passes| match &self.sparse {
-            None => self.probe_in_full(passes, pairs, &rows, &mut each),
-            Some(sparse) => rows
-                .chunks(SPARSE_ROWS)
-                .try_for_each(|rows| self.probe_sparsely(passes, sparse, pairs, rows, &mut each)),
+        self.spare.with(|passes| {
+            passes.ask_only_for(self.shared.clone());
+            match &self.sparse {
+                None => self.probe_in_full(passes, pairs, &rows, &mut each),
+                Some(sparse) => rows.chunks(SPARSE_ROWS).try_for_each(|rows| {
+                    self.probe_sparsely(passes, sparse, pairs, rows, &mut each)
+                }),
+            }
         })
     }
 
@@ -95,7 +114,7 @@ impl<'a> Screen<'a> {
         rows: &[usize],
         each: &mut dyn FnMut(usize, Vec<Candidate>) -> Result<()>,
     ) -> Result<()> {
-        let judge = |row: &Row, sharings: &[Sharing]| {
+        let judge = |Sums { row, sharings, log }: &Sums| {
             let judge = self.rule.for_row(row);
             let verdicts: Vec<Result<Candidate>> = sharings
                 .par_iter()
@@ -105,6 +124,7 @@ impl<'a> Screen<'a> {
                 .collect();
             let mut candidates = verdicts.into_iter().collect::<Result<Vec<_>>>()?;
             candidates.sort_unstable_by_key(|candidate| candidate.id);
+            log.hand_on(&mut candidates, sharings);
             Ok(candidates)
         };
         let detail = if self.rule.has_ceilings { Detail::Trials } else { Detail::Order };
@@ -121,7 +141,7 @@ impl<'a> Screen<'a> {
     ) -> Result<()> {
         let (mut settled, mut open) = (Vec::new(), Vec::new());
         let among = (pairs.among)(rows[0]);
-        let judge = |row: &Row, sharings: &[Sharing]| {
+        let judge = |Sums { row, sharings, .. }: &Sums| {
             Ok(sparse.candidates(&self.rule, (pairs, &among), row, sharings))
         };
         passes.run(

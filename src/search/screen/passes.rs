@@ -5,17 +5,17 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::Pairs;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, Sums};
 use super::row::{Detail, Row, STRIP};
 use super::rule::Rule;
-use super::sharing::Sharing;
 use crate::genome::samples::Samples;
 use crate::spares::Spares;
-use crate::store::{Holders, IdSet, Probes};
+use crate::store::{Holders, IdSet, Probes, SharedKeys};
 use crate::wording::Term;
 use crate::{Database, Error, Result};
 
@@ -45,6 +45,10 @@ enum Step<T> {
 }
 
 impl Passes {
+    pub fn ask_only_for(&mut self, keys: Option<Arc<SharedKeys>>) {
+        self.probes.only = keys;
+    }
+
     /// Calls `each` with each of some rising rows in turn, and with what `judge` makes of the sums
     /// of the genomes that have any of its samples.
     pub fn run<T: Send>(
@@ -53,7 +57,7 @@ impl Passes {
         pairs: &Pairs<'_>,
         mut unread: &[usize],
         detail: Detail,
-        judge: impl Fn(&Row, &[Sharing]) -> Result<T> + Sync,
+        judge: impl Fn(&Sums) -> Result<T> + Sync,
         each: &mut dyn FnMut(usize, T) -> Result<()>,
     ) -> Result<()> {
         let (at_once, ids) =
@@ -85,8 +89,8 @@ impl Passes {
                     if !ledger.unasked().is_empty() {
                         return Step::Open(Box::new(ledger));
                     }
-                    let (row, sharings) = ledger.close();
-                    Step::Judged(row.number, judge(&row, &sharings))
+                    let sums = ledger.close();
+                    Step::Judged(sums.row.number, judge(&sums))
                 };
                 let ledgers = ledgers.into_par_iter().zip(parts).with_max_len(1);
                 for step in ledgers.map(settle).collect::<Vec<_>>() {

@@ -1,7 +1,5 @@
 //! The genome that is searched with, as the screen needs it.
 
-use foldhash::HashSet;
-
 use crate::genome::sample::Place;
 use crate::genome::samples::{BREAK, Samples};
 use crate::kernel::Kernel;
@@ -9,6 +7,10 @@ use crate::{Genome, Scaled, Summary};
 
 /// Samples are taken this many at a time, so that a word has a bit for each.
 pub(super) const STRIP: usize = 64;
+
+/// The samples that start within a k-mer, on average. In a denser sketch, the matches of a whole
+/// island may overlap from end to end, so they are all counted.
+const MOST_OVERLAPPING: f64 = 0.4;
 
 /// How much of a genome a row holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +28,7 @@ pub(super) enum Detail {
 pub(super) struct Strip {
     /// Those whose k-mer no earlier sample has.
     pub firsts: u64,
-    /// Those that overlap the sample before them.
+    /// Those that overlap the sample before them, if the sketch is sparse.
     pub overlaps: u64,
     /// Those that can be trials. A trial has a flank at [`Row::flank`] samples on either side, in
     /// its own contig and strip. None of the three is repeated, and the trial overlaps neither its
@@ -40,6 +42,8 @@ pub(super) struct Row {
     /// The hash of each sample, in sequence order.
     pub hashes: Vec<u64>,
     pub strips: Vec<Strip>,
+    /// Whether it has all samples of an assembly.
+    pub is_whole: bool,
     /// How many samples away a k-mer usually no longer overlaps.
     pub flank: usize,
 }
@@ -66,21 +70,23 @@ impl Row {
                 // A read set has each k-mer once, and no positions.
                 if !summary.is_reads() {
                     mark_copies(&mut strips, samples);
-                    mark_overlaps(&mut strips, &samples.places, k);
+                    if overlapping < MOST_OVERLAPPING {
+                        mark_overlaps(&mut strips, &samples.places, k);
+                    }
                     if detail == Detail::Trials {
                         mark_trials(&mut strips, &samples.places, k, flank);
                     }
                 }
             },
         );
-        Self { number, summary, hashes, strips, flank }
+        let is_whole = !summary.is_reads() && !matches!(detail, Detail::Sparse(_));
+        Self { number, summary, is_whole, hashes, strips, flank }
     }
 }
 
 fn mark_copies(strips: &mut [Strip], samples: &Samples) {
-    let mut seen = HashSet::default();
-    for i in samples.repeated.iter().map(|sample| sample.0 as usize) {
-        strips[i / STRIP].firsts ^= u64::from(!seen.insert(samples.words[i])) << (i % STRIP);
+    for i in samples.later_copies().map(|[copy, _]| copy as usize) {
+        strips[i / STRIP].firsts ^= 1 << (i % STRIP);
     }
 }
 

@@ -31,6 +31,9 @@ pub(super) const ASKED_SHARE: f64 = 0.9;
 pub(super) const SPARE_MATCHES: f64 = 6.5;
 /// A genome's repeats let an island have as little as this share of distinct k-mers.
 const LEAST_UNREPEATED: f64 = 0.25;
+/// A few matches can cover much of a genome only through a repeat, and `auto` takes that for
+/// homologous only if it has at least so many steps from one k-mer to another.
+const REPEAT_STEPS: u32 = 2;
 /// `auto` needs two shared k-mers, unless it is given the same tiny sketch twice: one with fewer
 /// samples than this.
 const TINY_SKETCH: f64 = 100.0;
@@ -187,10 +190,17 @@ impl Judge<'_> {
         }
         let needs_no_count = rule.may_align(kmers.max(self.row.summary.kmers() as f64), theta)
             || self.has_island(sharing, samples);
-        let could_cover = |kmers: f64| {
-            let matches = kmers.min(self.own.matching_kmers.into()) * theta;
-            needs_no_count || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * matches
+        let has_enough_for = |kmers: f64| {
+            needs_no_count
+                || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * kmers * theta
         };
+        let could_cover = |kmers: f64| has_enough_for(kmers.min(self.own.matching_kmers.into()));
+        if rule.limits.is_auto
+            && sharing.stretches[0].steps.min(sharing.distinct.saturating_sub(1)) < REPEAT_STEPS
+            && !has_enough_for(rule.limits.least_share * samples / theta)
+        {
+            return Ok(None);
+        }
         // Most pairs end here, before any header is read.
         if rule.matching_kmers_of(class).is_some_and(|kmers| !could_cover(kmers)) {
             return Ok(None);
@@ -200,7 +210,7 @@ impl Judge<'_> {
             return Ok(None);
         }
         let ceiling = if rule.has_ceilings { self.ceiling(sharing, stored) } else { 100.0 };
-        Ok((ceiling >= rule.limits.min_ani).then_some(Candidate { id, ceiling }))
+        Ok((ceiling >= rule.limits.min_ani).then_some(Candidate { id, ceiling, matches: None }))
     }
 
     /// `samples` are those of the smaller genome. The comparison may or may not count the short
@@ -210,6 +220,10 @@ impl Judge<'_> {
         let whole = samples * island_density;
         let steps = (LARGE_ISLAND * whole - 1.0).clamp(1.0, ISLAND_STEPS);
         let steps = steps.max(island_share * LEAST_UNREPEATED * whole - SPARE_MATCHES);
+        // Stretches count every copy of a repeat, so a few k-mers could pass for an island.
+        if steps >= ISLAND_STEPS && sharing.run_steps == 0 {
+            return false;
+        }
         let [all, long] = sharing.stretches;
         let thinned = sharing.scaled.fraction() / self.row.summary.scaled().fraction();
         let is_dense = |part: Stretches| {

@@ -43,8 +43,8 @@ pub(super) struct Runs {
 impl Runs {
     /// A run with fewer steps is not counted, since chance makes many.
     pub const LEAST_STEPS: u16 = 2;
-    /// So many steps show an island, and no more are counted. One that `auto` reports has at least
-    /// one more.
+    /// So many steps show an island, and no more are counted. Nine in ten of the real ones that
+    /// `auto` reports have as many, and the rest are dense throughout.
     pub const ENOUGH: u32 = 7;
 
     #[inline(always)]

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use rand::RngExt;
 
 use super::ledger::Ledger;
-use super::row::STRIP;
-use super::sharing::{Runs, Stretches};
+use super::row::{Row, STRIP};
+use super::sharing::{Runs, Sharing, Stretches};
 use super::*;
 use crate::search::Plan;
 use crate::store::{Holders, Probes};
@@ -100,7 +100,7 @@ fn the_ledger_has_the_plain_sums_however_its_row_is_cut() {
             );
             ledger.enter(&rule, &holders, 0..count);
         }
-        let (row, mut sharings) = ledger.close();
+        let Sums { row, mut sharings, .. } = ledger.close();
         sharings.sort_by_key(|sharing| sharing.id);
         let plain =
             genomes.iter().zip(0..).map(|(stored, id)| plain_sharing(&rule, &row, id, stored));
@@ -123,9 +123,19 @@ fn a_row_has_the_same_candidates_in_any_company() {
         wanted: &|row, id| (row + id as usize).is_multiple_of(3),
     };
     let (mut next, mut passed) = (3, 0);
-    let check = |number, candidates: Vec<Candidate>| {
+    let mut listed = 0;
+    let check = |number, mut candidates: Vec<Candidate>| {
         assert_eq!(number, std::mem::replace(&mut next, number + 1));
         let row = row_of(number, &genomes[number]);
+        for candidate in &mut candidates {
+            let Some(matches) = candidate.matches.take() else { continue };
+            let has = row_of(0, &genomes[candidate.id as usize]).hashes;
+            let is_first = |i: usize| !row.hashes[..i].contains(&row.hashes[i]);
+            let plain =
+                (0..row.hashes.len()).filter(|&i| has.contains(&row.hashes[i]) && is_first(i));
+            assert!(plain.eq(matches.into_iter().map(|i| i as usize)));
+            listed += 1;
+        }
         let judge = screen.rule.for_row(&row);
         let plain = (10..150)
             .filter(|&id| (pairs.wanted)(number, id))
@@ -139,4 +149,5 @@ fn a_row_has_the_same_candidates_in_any_company() {
     screen.run(&pairs, check).unwrap();
     assert_eq!(next, genomes.len());
     assert!((1000..5500).contains(&passed), "{passed}");
+    assert!(listed > 0);
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::block::Entry;
+use crate::kernel::prefetch;
 use crate::store::{Id, IdSet, IdWord};
 
 /// The genomes that hold one hash.
@@ -71,6 +72,20 @@ impl Holders {
     pub fn answered(&self, probes: std::ops::Range<usize>) -> u64 {
         let spans = self.spans[probes].iter().rev();
         spans.fold(0, |bits, span| bits << 1 | u64::from(span.load(Relaxed) != 0))
+    }
+
+    /// Starts to fetch the answers to some probes, which lie all over the lists.
+    #[inline(always)]
+    pub fn prefetch(&self, probes: std::ops::Range<usize>) {
+        let mut several = 0u64;
+        for span in self.spans.get(probes.clone()).unwrap_or_default().iter().rev() {
+            several = several << 1 | u64::from(span.load(Relaxed).cast_signed() > 0);
+        }
+        for probe in (IdWord { word: 0, bits: several }).ids() {
+            if let Answer::Several([first, ..]) = self.of(probes.start + probe as usize) {
+                prefetch(first);
+            }
+        }
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@
 //! | [`segment`] | The postings of some genomes, in chunks |
 //! | [`build`], [`merge`] | Make a segment from new genomes, or from other segments |
 //! | [`probe`], [`scan`] | Look hashes up in the segments, and in the genomes that are in none yet |
+//! | [`shared`] | Tells which keys are worth looking up when stored genomes face each other |
 //!
 //! Genomes are committed first and indexed later, a thousand bacteria at a time, so that each
 //! posting is sorted and written once.
@@ -23,10 +24,12 @@ mod probe;
 mod scan;
 pub(super) mod segment;
 mod select;
+mod shared;
 mod sorting;
 
 pub(crate) use holders::{Answer, Holders};
 pub(crate) use probe::Probes;
+pub(crate) use shared::SharedKeys;
 
 use rkyv::{Archive, Deserialize, Serialize};
 

@@ -5,6 +5,7 @@
 //! a large one costs a kilobyte for each hash. Equal hashes, as related queries have, share one
 //! search and one answer.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -14,7 +15,7 @@ use super::chunk::{Chunk, ChunkReader, Chunks};
 use super::holders::{Holders, Span, push_entry};
 use super::scan::Scanned;
 use super::segment::{FETCHED_BLOCKS, Segment};
-use super::{IDS, id_of, key_of, posting};
+use super::{IDS, SharedKeys, id_of, key_of, posting};
 use crate::kernel::Kernel;
 use crate::sort::{deal, sort_into};
 use crate::store::guard::guarded;
@@ -35,6 +36,8 @@ const LONGEST_GAP: usize = 10;
 pub(crate) struct Probes {
     given: Vec<u64>,
     dealt: Vec<u64>,
+    /// If set, a hash that only one genome holds may get no answer.
+    pub only: Option<Arc<SharedKeys>>,
 }
 
 impl Probes {
@@ -58,7 +61,11 @@ impl Probes {
     /// Deals the probes to tasks by their keys, on all threads. Gives the runs of each task.
     fn deal(&mut self, scaled: Scaled) -> Vec<Vec<&[u64]>> {
         // The usual hashes are cut evenly. Any of denser sketches are cut more coarsely, after them.
-        let highest = self.given.iter().copied().max().unwrap_or(0);
+        let highest = self
+            .given
+            .par_chunks(16 * TASK_PROBES)
+            .map(|some| some.iter().fold(0, |all, probe| all | probe));
+        let highest = highest.reduce(|| 0, |a, b| a | b);
         let usual = highest.min(posting(scaled.threshold(), 0));
         let parts = (self.len() / TASK_PROBES).clamp(1, MOST_TASKS / 4) as u64;
         let [fine, coarse] = [usual, highest].map(|range| (range / parts).max(IDS as u64).ilog2());
@@ -67,8 +74,13 @@ impl Probes {
         };
         self.dealt.resize(self.len(), 0);
         let share = self.len().div_ceil(rayon::current_num_threads()).max(16 * TASK_PROBES);
-        let shares = self.given.par_chunks(share).zip(self.dealt.par_chunks_mut(share));
-        let ends: Vec<_> = shares.map(|(given, dealt)| deal(&[given], dealt, task)).collect();
+        let only = self.only.as_deref();
+        let deal_share = |(given, dealt): (&mut [u64], &mut [u64])| {
+            let kept = only.map_or(given.len(), |only| only.keep_passing(given));
+            deal(&[&given[..kept]], &mut dealt[..kept], task)
+        };
+        let shares = self.given.par_chunks_mut(share).zip(self.dealt.par_chunks_mut(share));
+        let ends: Vec<_> = shares.map(deal_share).collect();
         let runs = |task: usize| {
             let start =
                 |ends: &[u32]| task.checked_sub(1).map_or(0, |before| ends[before] as usize);
@@ -81,7 +93,7 @@ impl Probes {
 
 impl Database {
     /// Finds the holders of each hash `among` some genomes, on all threads. Gives false as soon as
-    /// the answer passes `room` words, so that the caller can ask for less.
+    /// the answer passes `room` words, so that the caller can ask for less. The probes are used up.
     pub(crate) fn look_up(
         &self,
         probes: &mut Probes,

@@ -9,15 +9,16 @@ pub(super) fn select_one(word: u64, rank: u32) -> Option<u32> {
     fn at_most(counts: u64, rank: u32) -> u32 {
         ((((u64::from(rank) | 0x80) * ONES - counts) >> 7 & ONES).wrapping_mul(ONES) >> 56) as u32
     }
-    let pairs = word - (word >> 1 & 0x55 * ONES);
-    let fours = (pairs & 0x33 * ONES) + (pairs >> 2 & 0x33 * ONES);
-    let counts = ((fours + (fours >> 4)) & 0x0f * ONES).wrapping_mul(ONES);
+    let pairs = word - (word >> 1 & (0x55 * ONES));
+    let fours = (pairs & (0x33 * ONES)) + (pairs >> 2 & (0x33 * ONES));
+    let counts = ((fours + (fours >> 4)) & (0x0f * ONES)).wrapping_mul(ONES);
     if u64::from(rank) >= counts >> 56 {
         return None;
     }
     let byte = 8 * at_most(counts, rank);
     // The same again, with each bit of that byte in a byte of its own.
-    let spread = (((word >> byte & 0xff) * ONES & 0x8040_2010_0804_0201) + 0x7f * ONES) >> 7 & ONES;
+    let spread =
+        ((((word >> byte & 0xff) * ONES) & 0x8040_2010_0804_0201) + 0x7f * ONES) >> 7 & ONES;
     Some(byte + at_most(spread.wrapping_mul(ONES), rank - (counts << 8 >> byte & 0xff) as u32))
 }
 

@@ -167,8 +167,13 @@ fn only_gaps_that_are_not_level_are_judged_by_length() {
     let texts = ["ab...cd..+ef.", "ab...cd..ef."];
     let mut homology = found(texts).0;
     let Homology { matches, chains, covers, .. } = &mut homology;
-    let gaps =
-        Gaps::survey(&Drawn::new(texts).pair(), &matches[0].anchors, &chains[0], &mut covers[0]);
+    let gaps = Gaps::survey(
+        &Drawn::new(texts).pair(),
+        &matches[0].anchors,
+        &chains[0],
+        &mut covers[0],
+        &mut Default::default(),
+    );
     // The shifted gap gives 1 + (1 + 1/2), and the one at the end gives 1.
     assert_eq!(gaps.other_samples, 3);
     assert!((gaps.other_surprise - 3.5).abs() < 0.01);

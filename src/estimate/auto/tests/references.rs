@@ -10,6 +10,7 @@ use super::super::even::survivals;
 use super::super::gaps::surprise;
 use super::super::homology::Homology;
 use super::super::set::SampleSet;
+use crate::estimate::auto::overlaps::Overlaps;
 use crate::estimate::matching::{Matcher, Pair};
 use crate::kernel::ABSENT;
 use crate::testing::{Rng, dna, mutated, repeats, rng, turned};
@@ -19,7 +20,7 @@ fn with_pair(sequences: [&[u8]; 2], check: impl FnOnce(&Pair<'_>)) {
     let scaled = Scaled::new(10).unwrap();
     let sketcher = Sketcher::new(Parameters { scaled, min_hashes: 0, ..Parameters::default() });
     let [a, b] = sequences.map(|sequence| sketcher.sketch("any", [sequence]).unwrap());
-    check(&Matcher::default().pair(&a, &b, None));
+    check(&Matcher::default().pair(&a, &b, Default::default()));
 }
 
 /// A genome with a repeat, and a copy with substitutions, a deletion, an inversion and a foreign
@@ -38,7 +39,7 @@ fn a_set_is_a_list_of_truths() {
         let share = rng.random_range(0.0..1.0);
         let mut plain: Vec<bool> = (0..len).map(|_| rng.random_bool(share)).collect();
         let mut set = SampleSet::default();
-        set.select(&plain, |&member| member);
+        set.select_matched(&Vec::from_iter(plain.iter().map(|&is| if is { 7 } else { ABSENT })));
         let mut range = || {
             let start = rng.random_range(0..=len);
             start..rng.random_range(start..=len)
@@ -100,6 +101,12 @@ fn anchors_streaks_and_counts_follow_their_definitions() {
     }
 }
 
+fn beside(pair: &Pair<'_>, anchor: usize, samples: Range<usize>) -> Columns {
+    let mut overlaps = Overlaps::default();
+    overlaps.add_beside(pair, anchor_at(pair, anchor), samples);
+    overlaps.take_sum(pair)
+}
+
 #[test]
 fn columns_are_those_of_the_letters() {
     for seed in 0..20 {
@@ -141,7 +148,7 @@ fn columns_are_those_of_the_letters() {
                     }
                 }
                 assert!(plain.alike > 50);
-                assert_eq!(Columns::beside(pair, anchor_at(pair, anchor), samples), plain);
+                assert_eq!(beside(pair, anchor, samples), plain);
             }
         });
     }
@@ -150,26 +157,26 @@ fn columns_are_those_of_the_letters() {
 #[test]
 fn the_columns_along_a_streak_are_those_beside_each_of_its_gaps() {
     for seed in 0..10 {
+        // About half of the samples mismatch, so both ways of listing them are taken.
         let [a, b] = relatives(&mut rng(seed));
         with_pair([&a, &b], |pair| {
             let (mut matches, mut chains) = (Matches::default(), Chains::default());
             matches.find(pair);
             chains.find(pair, &matches.anchors, 1000);
             let mut mismatches = SampleSet::default();
-            mismatches.select(pair.sides[0].partners, |&partner| partner == ABSENT);
+            mismatches.reset(pair.sides[0].samples.len());
+            mismatches.insert_all(0..pair.sides[0].samples.len());
+            mismatches.subtract(&matches.all);
             let mut compared = 0;
             for streak in &chains.streaks {
                 let (mut plain, samples) = (Columns::default(), streak.first..streak.last);
                 for &[start, end] in mismatches.runs(samples, &mut Vec::new()) {
                     let anchor = matches.anchors.last_in(0..start as usize).unwrap();
-                    plain += Columns::beside(
-                        pair,
-                        anchor_at(pair, anchor),
-                        start as usize..end as usize,
-                    );
+                    plain += beside(pair, anchor, start as usize..end as usize);
                 }
-                let sets = [&matches.anchors, &mismatches];
-                assert_eq!(Columns::along(pair, streak, sets, &mut Vec::new()), plain);
+                let mut overlaps = Overlaps::default();
+                overlaps.add_along(pair, streak, [&matches.anchors, &mismatches]);
+                assert_eq!(overlaps.take_sum(pair), plain);
                 compared += plain.compared;
             }
             assert!(compared > 10_000);
