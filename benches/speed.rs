@@ -53,7 +53,7 @@ struct Work {
     lines: [&'static str; 3],
 }
 
-const WORK: [Work; 8] = [
+const WORK: [Work; 10] = [
     Work {
         key: "add",
         label: "`add`",
@@ -73,6 +73,11 @@ const WORK: [Work; 8] = [
         ],
     },
     Work {
+        key: "query-af",
+        label: "`query --min-af 15`, one at a time",
+        lines: ["query {db} {query} --min-af 15", "search -d {skani} {query}", ""],
+    },
+    Work {
         key: "top",
         label: "`query --top 10`, one at a time",
         lines: ["query {db} {query} --top 10", "search -d {skani} {query} -n 10", ""],
@@ -85,6 +90,11 @@ const WORK: [Work; 8] = [
             "search -d {skani} --ql {queries}",
             "dist -d 0.2 {mash.msh} -l {queries}",
         ],
+    },
+    Work {
+        key: "batch-af",
+        label: "`query --min-af 15`, as a batch",
+        lines: ["query {db} --list {queries} --min-af 15", "search -d {skani} --ql {queries}", ""],
     },
     Work {
         key: "files",
