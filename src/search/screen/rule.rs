@@ -221,10 +221,11 @@ impl Judge<'_> {
         let steps = (LARGE_ISLAND * whole - 1.0).clamp(1.0, ISLAND_STEPS);
         let steps = steps.max(island_share * LEAST_UNREPEATED * whole - SPARE_MATCHES);
         // Stretches count every copy of a repeat, so a few k-mers could pass for an island.
-        if steps >= ISLAND_STEPS && sharing.run_steps == 0 {
+        let [all, long] = sharing.stretches;
+        let has_few = all.steps.min(sharing.distinct) <= Runs::ENOUGH;
+        if steps >= ISLAND_STEPS && sharing.run_steps == 0 && has_few {
             return false;
         }
-        let [all, long] = sharing.stretches;
         let thinned = sharing.scaled.fraction() / self.row.summary.scaled().fraction();
         let is_dense = |part: Stretches| {
             DENSITY_MARGIN * f64::from(part.steps)
