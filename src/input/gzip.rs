@@ -104,7 +104,11 @@ impl<R: BufRead> Read for GzipMember<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while self.unread == 0 && self.state != State::Ended {
             let state = std::mem::replace(&mut self.state, State::Failed);
-            self.state = self.advance(state)?;
+            // `read_exact` words the end of a file for programmers.
+            self.state = self.advance(state).map_err(|error| match error.kind() {
+                kind @ io::ErrorKind::UnexpectedEof => kind.into(),
+                _ => error,
+            })?;
         }
         let count = self.inflater.last(self.unread).read(out)?;
         self.unread -= count;

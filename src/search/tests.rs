@@ -112,16 +112,30 @@ fn unrelated_genomes_are_not_compared_for_their_rrna_or_their_base_composition()
 #[test]
 fn small_bacteria_get_no_row_for_their_rrna() {
     let mut rng = rng(14);
-    let operon = dna(&mut rng, 15_000);
+    let operon = dna(&mut rng, 35_000);
     let genome = |n: usize| {
-        // With the conserved genes beside it, it is over 5 % of the smallest.
-        let own = dna(&mut rng, [200_000, 300_000, 1_000_000][n % 3]);
-        sketch(n, &[&[own, mutated(&mut rng, &operon, 0.08)].concat()])
+        // With the conserved genes beside it, it is over 5 % of each.
+        let own = dna(&mut rng, 500_000);
+        sketch(n, &[&[own, mutated(&mut rng, &operon, 0.085)].concat()])
     };
     let genomes: Vec<Genome> = (0..12).map(genome).collect();
     let (database, _folder) = database(&genomes);
     let (rows, _) = query(&at(76.0).exhaustive(true), &database, &genomes);
     assert!(rows.iter().all(|row| row.0 == row.1), "{:?}", rows.iter().find(|row| row.0 != row.1));
+}
+
+#[test]
+fn a_diverged_element_is_not_taken_for_rrna() {
+    let mut rng = rng(16);
+    for (length, rate) in [(175_000, 0.13), (500_000, 0.1)] {
+        let element = dna(&mut rng, length.min(330_000) / 8);
+        let genome = |rate| {
+            sketch(rate, &[&[dna(&mut rng, length), mutated(&mut rng, &element, rate)].concat()])
+        };
+        let [a, b] = [0.0, rate].map(genome);
+        let ani = crate::Comparer::default().compare(&a, &b).unwrap().ani.unwrap();
+        assert!((ani - 100.0 * (1.0 - rate)).abs() < 3.0, "{ani}");
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ use super::guard::guarded;
 use super::intake::{BATCH_HASHES, Intake, weight};
 use super::partial::Partial;
 use super::remedy::Remedy;
+use super::writer::tell_of_upgrade;
 use super::{Added, Id, open};
 use crate::error::InFile;
 use crate::{Database, Error, ErrorKind, Genome, Parameters, Progress, Result, Writer};
@@ -48,6 +49,9 @@ impl Database {
         let copied = |source| Ok((source, Copied::all(source, true)?));
         let parts: Vec<_> = sources.iter().map(copied).collect::<Result<_>>()?;
         let mut added = rewrite(output, lock.is_some(), &parameters, &parts, progress)?;
+        if lock.is_some() && first.format_version() < Self::FORMAT_VERSION {
+            tell_of_upgrade(output);
+        }
         added.added -= if lock.is_some() { first.len() } else { 0 };
         Ok(added)
     }

@@ -253,10 +253,20 @@ impl Writer {
             commit_aside(&self.path, transaction)?;
             Ok(done)
         })?;
+        if manifest.version > self.manifest.version {
+            tell_of_upgrade(&self.path);
+        }
         self.manifest = manifest;
         self.backlog.unindexed += samples;
         Ok(value)
     }
+}
+
+pub(super) fn tell_of_upgrade(path: &Path) {
+    let (path, version) = (path.display(), Database::FORMAT_VERSION);
+    tracing::info!(
+        "{path}: upgraded to format version {version}, which older releases cannot open"
+    );
 }
 
 /// A commit mostly waits for the disk. So it gets a thread of its own, and this one goes on with

@@ -136,7 +136,8 @@ fn an_older_format_is_upgraded_by_its_first_change_and_keeps_its_answers() {
             lab.write("db", lab.read(&format!("format-{old}/v{old}.kmerdb")));
             let before = answers();
             assert_eq!(version(), old);
-            lab.out(change);
+            let ran = lab.run(change);
+            assert!(ran.stderr.contains("upgraded to format version 3"), "{}", ran.stderr);
             lab.out("check db");
             assert_eq!((version().as_str(), answers()), ("3", before));
         }

@@ -172,13 +172,14 @@ pub(super) const ISLAND_MATCHES: f64 = 8.0;
 pub(super) const CORE_SHARE: f64 = 0.15;
 pub(super) const CORE_RATE: f64 = 0.15;
 /// In a small bacterium, rRNA alone can seem to cover as much. So that share, at this rate or more,
-/// must have more matching k-mers than one operon has. Tuned on *Wolbachia*, *Chlamydia* and
-/// *Mycoplasma*, whose rRNA makes them read 82 to 87 with any bacterium.
-pub(super) const RRNA_RATE: f64 = 0.1;
+/// must have more matching k-mers than one operon has. Tuned: rRNA makes *Mycoplasma* and
+/// endosymbionts read 82 to 87 with bacteria of other families.
+pub(super) const RRNA_RATE: f64 = 0.12;
 pub(super) const OPERON: f64 = 5000.0;
-/// K-mers. A shorter genome is taken for a virus or a plasmid, and so to have no rRNA. Reasoned: only
-/// a few endosymbionts are smaller.
-pub(super) const SMALLEST_CELL: u64 = 150_000;
+/// K-mers. That holds only if the smaller genome has the first, and the larger the second. Others
+/// are taken for viruses or plasmids, which have no rRNA. Reasoned: a few endosymbionts are smaller
+/// than the first, and all free-living cells are larger than the second.
+pub(super) const CELLS: [u64; 2] = [150_000, 500_000];
 
 // The standard errors of the method, as rates. All are tuned, so that about 95 % of intervals hold
 // the truth.

@@ -2,9 +2,9 @@
 
 use super::calibration::Evidence;
 use super::constants::{
-    CALIBRATED_K, CALIBRATED_RATE, CALIBRATED_THETA, CORE_RATE, CORE_SHARE, DOUBTFUL_ERROR,
+    CALIBRATED_K, CALIBRATED_RATE, CALIBRATED_THETA, CELLS, CORE_RATE, CORE_SHARE, DOUBTFUL_ERROR,
     FITTED_K, GAP_ERROR, ISLAND_MATCHES, ISLAND_RATE, ISLAND_SHARE, MANY_BLOCKS, MOST_DISTANT,
-    OPERON, REPEAT_ERROR, RRNA_RATE, SHORT_ERROR, SHORT_GENOME, SMALLEST_CELL, UNALIGNED_ERROR,
+    OPERON, REPEAT_ERROR, RRNA_RATE, SHORT_ERROR, SHORT_GENOME, UNALIGNED_ERROR,
     UNCALIBRATED_ERROR, WEIGHTS,
 };
 use super::counts::Counts;
@@ -75,8 +75,10 @@ impl Finding {
         let departure = evidence.unevenness * (pair.k() as f64 / FITTED_K - 1.0).abs();
         let least = UNCALIBRATED_ERROR * rate * if is_uncalibrated { 1.0 } else { departure };
         let errors = [0, 1].map(|end| self.errors[end].hypot(errors[end]).hypot(least));
+        let [a, b] = pair.sides.map(|side| side.summary.kmers());
         let may_be_rrna = self.matches.min(pair.shared as f64) < OPERON * pair.theta
-            && pair.sides.iter().all(|side| side.summary.kmers() >= SMALLEST_CELL);
+            && a.min(b) >= CELLS[0]
+            && a.max(b) >= CELLS[1];
         Self { rate, errors, is_selected, may_be_rrna, is_uncalibrated, ..self }
     }
 

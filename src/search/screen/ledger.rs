@@ -168,7 +168,10 @@ impl Ledger {
             sharing.distinct += (matches & strip.firsts).count_ones();
             self.log.add(sharing, start, matches & strip.firsts);
             // Overlapping matches count once, and a repeated k-mer at its first place only.
-            let mut apart = matches & strip.firsts & !(matches << 1 & strip.overlaps);
+            let firsts = matches & strip.firsts;
+            sharing.flanked +=
+                (firsts << 1 & firsts >> 1 & !(strip.overlaps | strip.overlaps >> 1)).count_ones();
+            let mut apart = firsts & !(matches << 1 & strip.overlaps);
             while apart != 0 && sharing.run_steps < Runs::ENOUGH {
                 account.runs.add(start as u32 + apart.trailing_zeros(), sharing.gain);
                 sharing.run_steps = account.runs.steps();

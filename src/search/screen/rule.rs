@@ -54,6 +54,9 @@ const DENSITY_MARGIN: f64 = 1.5;
 /// In a run, a match is worth so many samples without one. Matches at half of an island's density
 /// then just keep the score up.
 const RUN_GAIN: f64 = 4.0;
+/// The blocks of a mosaic may be too short for runs. So many samples between two matches then show
+/// that they are dense.
+const MOSAIC_FLANKED: u32 = 4;
 
 /// Percent. Under this, no real pair has enough trials for its ceiling to rule it out.
 const CEILINGS_FROM: f64 = 82.0;
@@ -138,6 +141,7 @@ impl<'a> Rule<'a> {
             distinct: 0,
             stretches: Default::default(),
             run_steps: 0,
+            flanked: 0,
             trials: 0,
             misses: 0,
         }
@@ -223,7 +227,11 @@ impl Judge<'_> {
         // Stretches count every copy of a repeat, so a few k-mers could pass for an island.
         let [all, long] = sharing.stretches;
         let has_few = all.steps.min(sharing.distinct) <= Runs::ENOUGH;
-        if steps >= ISLAND_STEPS && sharing.run_steps == 0 && has_few {
+        if steps >= ISLAND_STEPS
+            && sharing.run_steps == 0
+            && has_few
+            && sharing.flanked < MOSAIC_FLANKED
+        {
             return false;
         }
         let thinned = sharing.scaled.fraction() / self.row.summary.scaled().fraction();
@@ -232,7 +240,7 @@ impl Judge<'_> {
                 >= island_density * f64::from(part.span) * thinned
         };
         // An island may be a mosaic of short blocks, with a low density between them.
-        let is_mosaic = sharing.run_steps >= Runs::ENOUGH;
+        let is_mosaic = sharing.run_steps >= Runs::ENOUGH || sharing.flanked >= MOSAIC_FLANKED;
         let has = |part: Stretches, steps: f64| part.steps > 0 && f64::from(part.steps) >= steps;
         has(all, steps)
             && (is_dense(all) || is_mosaic || (has(long, steps - 1.0) && is_dense(long)))

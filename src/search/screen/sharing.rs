@@ -85,6 +85,8 @@ pub(super) struct Sharing {
     pub stretches: [Stretches; 2],
     /// The steps in its [runs](Runs), up to [`Runs::ENOUGH`].
     pub run_steps: u32,
+    /// The samples that lie between two matches, and overlap neither.
+    pub flanked: u32,
     /// The trials whose flanks both match, and those of them that do not match themselves.
     pub trials: u32,
     pub misses: u32,

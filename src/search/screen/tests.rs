@@ -65,11 +65,19 @@ fn plain_sharing(rule: &Rule<'_>, row: &Row, id: Id, stored: &Genome) -> Sharing
             span: counted().map(|stretch| (stretch[stretch.len() - 1] - stretch[0]) as u32).sum(),
         }
     });
-    let is_first = |i: usize| !row.hashes[..i].contains(&row.hashes[i]);
+    let mut seen = HashSet::new();
+    let firsts = Vec::from_iter(row.hashes.iter().map(|hash| seen.insert(hash)));
+    let is_first = |i: usize| firsts[i];
     let overlaps = |i: usize| row.strips[i / STRIP].overlaps >> (i % STRIP) & 1 == 1;
     let apart =
         matches.iter().copied().filter(|&i| !(overlaps(i) && is_match(i - 1)) && is_first(i));
-    sharing.run_steps = plain_run_steps(&Vec::from_iter(apart.take(200)), sharing.gain as usize);
+    sharing.run_steps = plain_run_steps(&Vec::from_iter(apart), sharing.gain as usize);
+    let is_flanked = |&i: &usize| {
+        (1..STRIP - 1).contains(&(i % STRIP))
+            && [i - 1, i + 1].into_iter().all(|i| is_match(i) && is_first(i))
+            && !(overlaps(i) || overlaps(i + 1))
+    };
+    sharing.flanked = (0..row.hashes.len() - 1).filter(is_flanked).count() as u32;
     for i in (0..row.hashes.len()).filter(|i| row.strips[i / STRIP].trials >> (i % STRIP) & 1 == 1)
     {
         if is_match(i - row.flank)
