@@ -76,8 +76,8 @@ impl EdgeSearch<'_> {
             // A mean needs the pairs beyond the limit too.
             Linkage::Average => self.within_groups(ids, &plan.at_any_distance(), each),
             _ if plan.exhaustive => plan.edges(database, Shard::WHOLE, each),
-            Linkage::Greedy => leading_edges(&mut graph(), kept, each),
-            Linkage::Single => single::representatives(&mut graph(), each).map(drop),
+            Linkage::Greedy => leading_edges(&mut graph()?, kept, each),
+            Linkage::Single => single::representatives(&mut graph()?, each).map(drop),
         }
     }
 

@@ -16,10 +16,16 @@ pub(super) struct Searched<'a> {
 
 impl<'a> Searched<'a> {
     /// `ids` are all genomes, the best first.
-    pub fn new(plan: &'a Plan, database: &'a Database, ids: &'a [Id]) -> Self {
+    pub fn new(plan: &'a Plan, database: &'a Database, ids: &'a [Id]) -> Result<Self> {
         let mut ranks = vec![0; database.roster().len()];
         ids.iter().enumerate().for_each(|(rank, &id)| ranks[id as usize] = rank);
-        Self { plan, search: Stepwise::new(plan, database), ids, ranks, unretired: database.ids() }
+        Ok(Self {
+            plan,
+            search: Stepwise::new(plan, database).prepared()?,
+            ids,
+            ranks,
+            unretired: database.ids(),
+        })
     }
 
     fn ids_of(&self, genomes: &[usize]) -> Vec<Id> {

@@ -81,7 +81,7 @@ fn clusters(search: &Search, database: &Database, linkage: Linkage) -> (usize, u
 
     let (ids, mut edges) = (ranked_ids(database, few.ranking()).unwrap(), 0);
     let plan = Plan::new(search, Job::Cluster);
-    let mut graph = Searched::new(&plan, database, &ids);
+    let mut graph = Searched::new(&plan, database, &ids).unwrap();
     let mut add = |edge: Hit| {
         few.add(&edge);
         edges += 1;

@@ -19,6 +19,12 @@ impl<'a> Stepwise<'a> {
         Self(Engine::new(plan, database))
     }
 
+    /// Does what speeds up the [`candidates`](Self::candidates) of many rows. None may then be
+    /// wanted for itself.
+    pub fn prepared(mut self) -> Result<Self> {
+        self.0.expect_stored_rows(self.0.database.len()).map(|()| self)
+    }
+
     /// Each of `rows`, with its candidates `among` some genomes that are `wanted` for it.
     pub fn candidates(
         &self,

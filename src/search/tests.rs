@@ -159,6 +159,12 @@ fn a_sparse_probe_finds_the_hits_of_a_full_one() {
     let (hits, compared) = screened(search, &database, &genomes);
     assert!((5..16).contains(&hits.iter().filter(|row| row.0 == "root").count()));
     assert!(compared < 33 * 33 * 6 / 10, "{compared}");
+    // Among stored genomes, the small ones are settled from their own side.
+    let edges = |exhaustive| {
+        let edges = at(95.0).min_af(15.0).unwrap().exhaustive(exhaustive).edge_list(&database);
+        Vec::from_iter(edges.unwrap().into_iter().map(|edge| edge.comparison))
+    };
+    assert_eq!(edges(false), edges(true));
 }
 
 #[test]

@@ -259,7 +259,9 @@ fn check_notices_an_index_that_lacks_a_genome() {
     let mut writer = Writer::open_or_create(&path, &parameters()).unwrap();
     // The second is too few postings to be merged with the first.
     let genomes = genomes(20);
-    [&genomes[2..], &genomes[1..2]].map(|some| writer.insert(some, false).unwrap());
+    for some in [&genomes[2..], &genomes[1..2]] {
+        writer.insert(some, false).unwrap();
+    }
     writer.commit(|change| Ok(change.index().0.segments.remove(1))).unwrap();
     writer.close().unwrap();
     let findings = Database::check(&path, None, &Default::default()).unwrap();

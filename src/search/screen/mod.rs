@@ -17,6 +17,7 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -38,6 +39,10 @@ const SPARSE_ROWS: usize = 512;
 
 /// To find the [`SharedKeys`] pays if one in so many of the stored genomes is a row.
 const ROWS_WORTH_A_READING: usize = 4;
+
+/// The genomes that a sparse probe cannot settle get a full one of their own, if there are at least
+/// so many rows for each of them.
+const ROWS_PER_UNSETTLED: usize = 4;
 
 /// A stored genome that is worth comparing with a row.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,10 +88,37 @@ impl<'a> Screen<'a> {
 
     /// Says that so many `rows` will be stored genomes, none of which is paired with itself.
     pub fn expect_stored_rows(&mut self, rows: usize) -> Result<()> {
-        if self.sparse.is_none() && rows >= self.rule.database.len() / ROWS_WORTH_A_READING {
-            self.shared = SharedKeys::of(self.rule.database)?.map(Arc::new);
+        let database = self.rule.database;
+        match &self.sparse {
+            Some(sparse) if sparse.unsettled.len() <= rows / ROWS_PER_UNSETTLED => {
+                let paired = self.partners_of(&sparse.unsettled)?;
+                self.sparse =
+                    self.sparse.take().map(|sparse| Sparse { paired: Some(paired), ..sparse });
+            }
+            _ if rows >= database.len() / ROWS_WORTH_A_READING => {
+                self.shared = SharedKeys::of(database)?.map(Arc::new);
+            }
+            _ => {}
         }
         Ok(())
+    }
+
+    /// For each stored genome, those of `ids` that a full probe pairs with it.
+    fn partners_of(&self, ids: &[Id]) -> Result<HashMap<Id, Vec<Id>>> {
+        let (database, mut paired) = (self.rule.database, HashMap::<Id, Vec<Id>>::new());
+        let pairs = Pairs {
+            rows: 0..ids.len(),
+            genome: &|row| database.genome_of(ids[row]),
+            among: &|_| database.ids(),
+            wanted: &|_, _| true,
+        };
+        let mut note = |row: usize, candidates: Vec<Candidate>| {
+            candidates.iter().for_each(|other| paired.entry(other.id).or_default().push(ids[row]));
+            Ok(())
+        };
+        let rows = Vec::from_iter(pairs.rows.clone());
+        self.spare.with(|passes| self.probe_in_full(passes, &pairs, &rows, &mut note))?;
+        Ok(paired)
     }
 
     /// Calls `each` with every row in turn, and its candidates by rising id.
@@ -98,7 +130,7 @@ impl<'a> Screen<'a> {
         let rows = Vec::from_iter(pairs.rows.clone());
         self.spare.with(|passes| {
             passes.ask_only_for(self.shared.clone());
-            match &self.sparse {
+            match self.sparse.as_ref().filter(|sparse| sparse.is_of_use()) {
                 None => self.probe_in_full(passes, pairs, &rows, &mut each),
                 Some(sparse) => rows.chunks(SPARSE_ROWS).try_for_each(|rows| {
                     self.probe_sparsely(passes, sparse, pairs, rows, &mut each)
@@ -142,7 +174,7 @@ impl<'a> Screen<'a> {
         let (mut settled, mut open) = (Vec::new(), Vec::new());
         let among = (pairs.among)(rows[0]);
         let judge = |Sums { row, sharings, .. }: &Sums| {
-            Ok(sparse.candidates(&self.rule, (pairs, &among), row, sharings))
+            sparse.candidates(&self.rule, (pairs, &among), row, sharings)
         };
         passes.run(
             &self.rule,

@@ -5,13 +5,15 @@
 //! unless so many of them are in doubt that a full probe is cheaper. Either way the hits are the
 //! same.
 
+use std::collections::HashMap;
+
 use super::row::Row;
 use super::rule::{ASKED_SHARE, Rule};
 use super::sharing::Sharing;
 use super::{Candidate, Pairs};
-use crate::Scaled;
 use crate::estimate::auto::constants::SHORT_GENOME;
 use crate::store::{Id, IdSet};
+use crate::{Result, Scaled};
 
 /// A hit is ruled out with a chance of under e to the minus this: once in nine million.
 const SURPRISE: f64 = 16.0;
@@ -28,18 +30,29 @@ pub(super) struct Sparse {
     pub scaled: Scaled,
     /// The stored genomes that it cannot rule out, even if they have no match: read sets, and
     /// genomes that are small or rich in repeats.
-    unsettled: Vec<Id>,
+    pub unsettled: Vec<Id>,
+    /// Where the rows are stored genomes: those of the unsettled that a full probe from their own
+    /// side has paired with each of them.
+    pub paired: Option<HashMap<Id, Vec<Id>>>,
 }
 
 impl Sparse {
     pub fn new(rule: &Rule<'_>) -> Self {
         let wanted = Scaled::new((1e6 * rule.limits.least_share / MATCHES_PER_MILLION) as u32);
         let own = rule.database.parameters().scaled;
-        let mut sparse =
-            Self { scaled: wanted.map_or(own, |wanted| wanted.max(own)), unsettled: Vec::new() };
+        let mut sparse = Self {
+            scaled: wanted.map_or(own, |wanted| wanted.max(own)),
+            unsettled: Vec::new(),
+            paired: None,
+        };
         let is_unsettled = |&id: &Id| !is_ruled_out(0, sparse.least_matches(rule, id));
         sparse.unsettled = rule.database.ids().ids().filter(is_unsettled).collect();
         sparse
+    }
+
+    /// Whether it can settle any row.
+    pub fn is_of_use(&self) -> bool {
+        self.paired.is_some() || self.unsettled.len() <= MOST_DOUBTFUL
     }
 
     /// The matches that a hit has in the probe, on average, if it covers this genome more.
@@ -61,16 +74,19 @@ impl Sparse {
         (pairs, among): (&Pairs<'_>, &IdSet),
         row: &Row,
         sharings: &[Sharing],
-    ) -> Option<Vec<Candidate>> {
+    ) -> Result<Option<Vec<Candidate>>> {
         let own = self.matches(rule.matching_kmers(&row.summary));
         let is_coarser = row.summary.scaled() > self.scaled;
         if row.summary.is_reads() || is_coarser || !is_ruled_out(0, own) {
-            return None;
+            return Ok(None);
         }
         let is_wanted = |&id: &Id| among.contains(id) && (pairs.wanted)(row.number, id);
-        let unsettled = self.unsettled.iter().copied().filter(is_wanted);
-        let mut ids = Vec::from_iter(unsettled.take(MOST_DOUBTFUL + 1));
-        let mut doubtful = ids.len();
+        let unsettled = match &self.paired {
+            Some(paired) => paired.get(&rule.database.id_named(row.summary.name())?),
+            None => Some(&self.unsettled),
+        };
+        let mut ids = Vec::from_iter(unsettled.into_iter().flatten().copied().filter(is_wanted));
+        let mut doubtful = if self.paired.is_some() { 0 } else { ids.len() };
         for sharing in sharings.iter().filter(|sharing| is_wanted(&sharing.id)) {
             let least = own.min(self.least_matches(rule, sharing.id));
             if is_ruled_out(0, least) && !is_ruled_out(sharing.distinct, least) {
@@ -80,7 +96,8 @@ impl Sparse {
             }
         }
         ids.sort_unstable();
-        (doubtful <= MOST_DOUBTFUL).then(|| ids.into_iter().map(Candidate::unscreened).collect())
+        Ok((doubtful <= MOST_DOUBTFUL)
+            .then(|| ids.into_iter().map(Candidate::unscreened).collect()))
     }
 }
 
