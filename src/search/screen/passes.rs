@@ -73,7 +73,14 @@ impl Passes {
             {
                 let read = |&row: &usize| {
                     let genome = (pairs.genome)(row)?;
-                    Ok(self.samples.with(|samples| Row::new(row, &genome, detail, samples)))
+                    let read = |samples: &mut Samples| Row::new(row, &genome, detail, samples);
+                    // The buffer of a large genome is not kept.
+                    let is_large = genome.samples() > PROBES.0;
+                    Ok(if is_large {
+                        read(&mut Samples::default())
+                    } else {
+                        self.samples.with(read)
+                    })
                 };
                 for row in rows.par_iter().map(read).collect::<Vec<Result<_>>>() {
                     let ledger = Ledger::new(row?);
