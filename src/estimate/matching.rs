@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::genome::bits::ones;
 use crate::genome::samples::{SampleTable, Samples};
 use crate::kernel::{ABSENT, Kernel, WordTable, prefetch};
 use crate::{Genome, Parameters, Scaled, Summary};
@@ -201,18 +202,16 @@ fn distinct_partners(samples: &Samples, partners: &[u32]) -> u64 {
 #[inline(always)]
 fn invert(found: &[u64], theirs: &mut [u32], matches: Option<&[u32]>, own: &mut [u32]) -> u64 {
     let mut shared = 0;
-    for (mut bits, first) in found.iter().copied().zip((0..).step_by(64)) {
-        while bits != 0 {
-            let j = first + bits.trailing_zeros();
-            let partner = &mut theirs[j as usize];
+    for (word, &bits) in found.iter().enumerate() {
+        for j in ones(word, bits) {
+            let partner = &mut theirs[j];
             if let Some(matches) = matches {
                 *partner = matches[*partner as usize];
             }
             // The first copy of a repeat is the partner.
             let slot = &mut own[*partner as usize];
             shared += u64::from(*slot == ABSENT);
-            *slot = j.min(*slot);
-            bits &= bits - 1;
+            *slot = (j as u32).min(*slot);
         }
     }
     shared

@@ -21,6 +21,13 @@ pub(crate) fn packed_len(count: usize, width: u8) -> usize {
 #[inline(always)]
 pub(crate) fn pack(values: impl ExactSizeIterator<Item = u64>, width: u8) -> Vec<u8> {
     let mut bytes = vec![0; packed_len(values.len(), width)];
+    pack_into(&mut bytes, values, width);
+    bytes
+}
+
+/// As [`pack`], at the start of `bytes`. It clears up to [`PADDING`] bytes after the values.
+#[inline(always)]
+pub(crate) fn pack_into(bytes: &mut [u8], values: impl Iterator<Item = u64>, width: u8) {
     let (mut at, mut pending, mut filled) = (0, 0u64, 0u32);
     for value in values {
         pending |= value << filled;
@@ -31,7 +38,16 @@ pub(crate) fn pack(values: impl ExactSizeIterator<Item = u64>, width: u8) -> Vec
         pending = if width == 64 { 0 } else { pending >> (filled & !7) };
         filled &= 7;
     }
-    bytes
+}
+
+/// The places of the set bits of one word of a list, rising.
+#[inline(always)]
+pub(crate) fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let i = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(i)
+    })
 }
 
 /// A packed list, read in place.

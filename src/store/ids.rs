@@ -1,5 +1,7 @@
 //! Sets of genomes, as bits. Relatives tend to be added together, so one word often holds many.
 
+use crate::genome::bits::ones;
+
 /// A genome's number in one file. Numbers are never reused, and only a rewrite frees them.
 pub(crate) type Id = u32;
 
@@ -15,12 +17,7 @@ impl IdWord {
     /// Its genomes, by rising id.
     #[inline]
     pub fn ids(self) -> impl Iterator<Item = Id> {
-        let mut bits = self.bits;
-        std::iter::from_fn(move || {
-            let id = (bits != 0).then(|| 64 * self.word + bits.trailing_zeros());
-            bits &= bits.wrapping_sub(1);
-            id
-        })
+        ones(self.word as usize, self.bits).map(|id| id as Id)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::genome::bits::ones;
 use crate::kernel::Kernel;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -140,14 +141,5 @@ fn masks(range: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, u64)> {
     words.clone().map(move |word| {
         let from = if word == words.start { first } else { u64::MAX };
         (word, if word + 1 == words.end { from & last } else { from })
-    })
-}
-
-#[inline(always)]
-fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let i = (bits != 0).then(|| 64 * word + bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(i)
     })
 }

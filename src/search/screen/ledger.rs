@@ -12,6 +12,7 @@ use super::log::Log;
 use super::row::{Row, STRIP};
 use super::rule::Rule;
 use super::sharing::{HALF_STRIP, Runs, Sharing, Stretches};
+use crate::genome::bits::ones;
 use crate::kernel::Kernel;
 use crate::store::{Answer, Holders, Id, IdWord};
 
@@ -101,7 +102,7 @@ impl Ledger {
                     let samples = STRIP.min(probes.end - first);
                     holders.prefetch(first + STRIP..probes.end.min(first + 2 * STRIP));
                     let answered = holders.answered(first..first + samples);
-                    for sample in (IdWord { word: 0, bits: answered }).ids().map(|i| i as usize) {
+                    for sample in ones(0, answered) {
                         let words = match holders.of(first + sample) {
                             Answer::Several(words) => words,
                             Answer::One(id) => {
@@ -182,8 +183,8 @@ impl Ledger {
             if sharing.scaled > row.summary.scaled() {
                 // A sparser sketch lacks some of the row's samples whatever its sequence.
                 let threshold = sharing.scaled.threshold();
-                for sample in (IdWord { word: 0, bits: trials }).ids() {
-                    trials ^= u64::from(row.hashes[start + sample as usize] > threshold) << sample;
+                for sample in ones(0, trials) {
+                    trials ^= u64::from(row.hashes[start + sample] > threshold) << sample;
                 }
             }
             sharing.trials += trials.count_ones();

@@ -8,7 +8,8 @@ use foldhash::HashMap;
 use super::Candidate;
 use super::row::STRIP;
 use super::sharing::Sharing;
-use crate::store::{Id, IdSet, IdWord};
+use crate::genome::bits::ones;
+use crate::store::{Id, IdSet};
 
 /// A pair's matches are kept while it has under one for so many samples of the row.
 const SAMPLES_PER_MATCH: usize = 24;
@@ -17,8 +18,8 @@ const MOST_ENTRIES: usize = if cfg!(test) { 700 } else { 1 << 19 };
 
 #[derive(Default)]
 pub(super) struct Log {
-    /// A genome, and its matches in one strip.
-    entries: Vec<(Id, IdWord)>,
+    /// A genome, the number of a strip, and its matches there.
+    entries: Vec<(Id, u32, u64)>,
     /// A pair with so many matches is no longer logged. 0 if none is.
     most: u32,
 }
@@ -32,8 +33,7 @@ impl Log {
     #[inline(always)]
     pub fn add(&mut self, sharing: &Sharing, first_sample: usize, matches: u64) {
         if sharing.distinct < self.most {
-            self.entries
-                .push((sharing.id, IdWord { word: (first_sample / STRIP) as u32, bits: matches }));
+            self.entries.push((sharing.id, (first_sample / STRIP) as u32, matches));
             if self.entries.len() == MOST_ENTRIES {
                 *self = Self::default();
             }
@@ -49,8 +49,8 @@ impl Log {
         };
         let mut lists: HashMap<Id, Vec<u32>> = logged.filter_map(list).collect();
         let wanted = IdSet::from_iter(lists.keys().copied());
-        for (id, matches) in self.entries.iter().filter(|entry| wanted.contains(entry.0)) {
-            lists.entry(*id).or_default().extend(matches.ids());
+        for &(id, strip, matches) in self.entries.iter().filter(|entry| wanted.contains(entry.0)) {
+            lists.entry(id).or_default().extend(ones(strip as usize, matches).map(|i| i as u32));
         }
         candidates.iter_mut().for_each(|candidate| candidate.matches = lists.remove(&candidate.id));
     }

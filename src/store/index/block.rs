@@ -235,18 +235,10 @@ impl Entries {
     }
 }
 
-/// Packs values from the start of a byte on, and clears up to eight bytes after them.
+/// Packs a list that starts on a byte. The room for the checksum is its padding.
 #[inline(always)]
 fn put(block: &mut Bytes, bit: usize, width: u32, values: impl Iterator<Item = u64>) {
-    let (mut at, mut pending, mut filled) = (bit / 8, 0u64, 0);
-    for value in values {
-        pending |= value << filled;
-        block[at.min(BLOCK - 8)..][..8].copy_from_slice(&pending.to_le_bytes());
-        filled += width;
-        at += filled as usize / 8;
-        pending = pending.unbounded_shr(filled & !7);
-        filled &= 7;
-    }
+    bits::pack_into(&mut block[bit / 8..], values, width as u8);
 }
 
 /// What is worked out once for all searches of one block.
@@ -335,11 +327,8 @@ pub(super) fn decode(block: &Bytes, postings: &mut Vec<u64>) {
             );
             postings.push(first);
             if layout.mask_width > 0 && value_at(block, layout.flags(), 1, index) == 1 {
-                let mut mask = value_at(block, layout.masks(), layout.mask_width, masks);
-                while mask != 0 {
-                    postings.push(first.wrapping_add(u64::from(mask.trailing_zeros()) + 1));
-                    mask &= mask - 1;
-                }
+                let mask = value_at(block, layout.masks(), layout.mask_width, masks);
+                postings.extend(bits::ones(0, mask).map(|i| first.wrapping_add(i as u64 + 1)));
                 masks += 1;
             }
             (bits, index) = (bits & (bits - 1), index + 1);

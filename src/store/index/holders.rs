@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::block::Entry;
+use crate::genome::bits::ones;
 use crate::kernel::prefetch;
 use crate::store::{Id, IdSet, IdWord};
 
@@ -63,6 +64,12 @@ pub(super) fn push_entry(list: &mut Vec<IdWord>, entry: Entry, among: &IdSet) {
     }
 }
 
+/// A bit for each of up to 64 spans that is `wanted`.
+#[inline(always)]
+fn marked(spans: &[AtomicU64], wanted: impl Fn(u64) -> bool) -> u64 {
+    spans.iter().rev().fold(0, |bits, span| bits << 1 | u64::from(wanted(span.load(Relaxed))))
+}
+
 impl Holders {
     /// The largest answer, of 400 MB.
     pub const MOST_WORDS: usize = (1 << Span::BITS) - 1;
@@ -70,19 +77,15 @@ impl Holders {
     /// A bit for each of up to 64 probes whose hash some genome holds.
     #[inline(always)]
     pub fn answered(&self, probes: std::ops::Range<usize>) -> u64 {
-        let spans = self.spans[probes].iter().rev();
-        spans.fold(0, |bits, span| bits << 1 | u64::from(span.load(Relaxed) != 0))
+        marked(&self.spans[probes], |span| span != 0)
     }
 
     /// Starts to fetch the answers to some probes, which lie all over the lists.
     #[inline(always)]
     pub fn prefetch(&self, probes: std::ops::Range<usize>) {
-        let mut several = 0u64;
-        for span in self.spans.get(probes.clone()).unwrap_or_default().iter().rev() {
-            several = several << 1 | u64::from(span.load(Relaxed).cast_signed() > 0);
-        }
-        for probe in (IdWord { word: 0, bits: several }).ids() {
-            if let Answer::Several([first, ..]) = self.of(probes.start + probe as usize) {
+        let spans = self.spans.get(probes.clone()).unwrap_or_default();
+        for probe in ones(0, marked(spans, |span| (1..Span::ONE).contains(&span))) {
+            if let Answer::Several([first, ..]) = self.of(probes.start + probe) {
                 prefetch(first);
             }
         }
