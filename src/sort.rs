@@ -114,6 +114,11 @@ pub(crate) fn deal(
     next
 }
 
+/// The words of one digit, in a list that [`deal`] gave these `ends` for.
+pub(crate) fn dealt_to<'a>(list: &'a [u64], ends: &[u32], digit: usize) -> &'a [u64] {
+    &list[digit.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[digit] as usize]
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;

@@ -233,7 +233,7 @@ impl Database {
 
     /// Whether every genome is in the index, so that a search need read no sketch to find it.
     pub(crate) fn is_indexed(&self) -> bool {
-        self.manifest.index.indexed as usize >= self.roster().len()
+        self.manifest.is_indexed()
     }
 
     /// Says how to speed up a search, if the file is in an older format and large enough to matter.

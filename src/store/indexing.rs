@@ -42,9 +42,7 @@ impl Writer {
     }
 
     fn index_all(&mut self, progress: &Progress) -> Result<()> {
-        while (self.manifest.index.indexed as usize) < self.manifest.roster.len()
-            && progress.check().is_ok()
-        {
+        while !self.manifest.is_indexed() && progress.check().is_ok() {
             let segment = NewSegment::read(&self.snapshot()?)?;
             self.backlog.unpaid += self.commit_index(|change| segment.write(change))?;
             self.backlog.has_indexed = true;

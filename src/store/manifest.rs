@@ -240,6 +240,11 @@ impl Manifest {
         write(root, SEGMENTS_KEY, &archive::serialize(&self.index)?)
     }
 
+    /// Whether every genome is in the index.
+    pub fn is_indexed(&self) -> bool {
+        self.index.indexed as usize >= self.roster.len()
+    }
+
     pub fn has_sequence(&self, id: Id) -> bool {
         self.sequenced.as_ref().is_some_and(|sequenced| sequenced.contains(id))
     }

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 
 use super::segment::{Encoded, Segment};
 use super::sorting::{TASK, merged};
-use super::{Index, LAST_KEY, id_of};
+use super::{Index, LAST_KEY, id_of, keys_of};
 use crate::store::change::Change;
 use crate::store::tables::Stored;
 use crate::{Database, Error, Result};
@@ -64,7 +64,7 @@ impl Step {
         let cuts = cuts(committed, &sources)?;
         let has_removed = committed.len() < committed.roster().len();
         let task = |task: usize| {
-            let keys = task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task];
+            let keys = keys_of(&cuts, task);
             let read = |source: &Segment| {
                 let mut postings = Vec::new();
                 committed

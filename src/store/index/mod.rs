@@ -31,6 +31,8 @@ pub(crate) use holders::{Answer, Holders};
 pub(crate) use probe::Probes;
 pub(crate) use shared::SharedKeys;
 
+use std::ops::RangeInclusive;
+
 use rkyv::{Archive, Deserialize, Serialize};
 
 use super::Id;
@@ -83,6 +85,11 @@ pub(super) fn id_of(posting: u64) -> Id {
 #[inline(always)]
 fn key_of(posting: u64) -> u64 {
     posting >> ID_BITS
+}
+
+/// The keys of one task, given the last key of each.
+fn keys_of(cuts: &[u64], task: usize) -> RangeInclusive<u64> {
+    task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task]
 }
 
 /// Writes a posting for each of a genome's samples: unsorted, and with repeats.

@@ -17,7 +17,7 @@ use super::scan::Scanned;
 use super::segment::{FETCHED_BLOCKS, Segment};
 use super::{IDS, SharedKeys, id_of, key_of, posting};
 use crate::kernel::Kernel;
-use crate::sort::{deal, sort_into};
+use crate::sort::{deal, dealt_to, sort_into};
 use crate::store::guard::guarded;
 use crate::store::{Id, IdSet, IdWord};
 use crate::{Database, Result, Scaled};
@@ -82,10 +82,8 @@ impl Probes {
         let shares = self.given.par_chunks_mut(share).zip(self.dealt.par_chunks_mut(share));
         let ends: Vec<_> = shares.map(deal_share).collect();
         let runs = |task: usize| {
-            let start =
-                |ends: &[u32]| task.checked_sub(1).map_or(0, |before| ends[before] as usize);
             let shares = self.dealt.chunks(share).zip(&ends);
-            shares.map(|(dealt, ends)| &dealt[start(ends)..ends[task] as usize]).collect()
+            shares.map(|(dealt, ends)| dealt_to(dealt, ends, task)).collect()
         };
         (0..=task(highest)).map(runs).collect()
     }

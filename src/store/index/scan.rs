@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{fill_postings, key_of};
+use super::{key_of, posting};
 use crate::kernel::{ABSENT, Kernel, WordTable};
 use crate::store::{IdSet, IdWord};
 use crate::{Database, Result};
@@ -41,8 +41,7 @@ impl Scanned {
                 let genome = database.genome_of(id)?;
                 own.resize(genome.samples(), 0);
                 places.resize(own.len(), ABSENT);
-                fill_postings(&genome, id, own);
-                own.iter_mut().for_each(|posting| *posting = key_of(*posting));
+                genome.fill_hashes(own, |hash| key_of(posting(hash, id)));
                 Kernel::chosen().look_up(&table, &keys, own, places);
                 Ok((id, Vec::from_iter(places.iter().copied().filter(|&place| place != ABSENT))))
             };

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::sorting::{TASK, merged};
-use super::{LAST_KEY, key_of, posting};
+use super::{LAST_KEY, key_of, keys_of, posting};
 use crate::{Database, Result};
 
 /// The filter has this many bits for each posting, of which at most one in two sets any.
@@ -46,7 +46,7 @@ impl SharedKeys {
         cuts.dedup();
         // Gives the share of postings that are alone.
         let mark = |lists: &mut Vec<Vec<u64>>, task: usize| {
-            let keys = task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task];
+            let keys = keys_of(&cuts, task);
             lists.resize_with(segments.len(), Vec::new);
             for (segment, list) in segments.iter().zip(&mut *lists) {
                 list.clear();

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::{IDS, Id, fill_postings, posting};
-use crate::sort::{deal, sort_into};
+use crate::sort::{deal, dealt_to, sort_into};
 use crate::{Database, Result};
 
 /// The postings that are sorted together.
@@ -61,9 +61,7 @@ impl Dealt {
     /// The postings of one task, sorted and distinct. They are all below those of the next.
     pub fn sorted(&self, task: usize) -> Vec<u64> {
         let runs = |part: usize| {
-            let start =
-                |ends: &[u32]| part.checked_sub(1).map_or(0, |before| ends[before] as usize);
-            self.lists.iter().map(|(list, ends)| &list[start(ends)..ends[part] as usize]).collect()
+            self.lists.iter().map(|(list, ends)| dealt_to(list, ends, part)).collect()
         };
         let mut postings = sorted(self.tasks[task].clone().map(runs));
         postings.dedup();
