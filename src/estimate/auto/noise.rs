@@ -8,14 +8,14 @@
 use super::constants::{DOUBTFUL_ERROR, FADING_ERRORS};
 use super::is_short;
 use crate::estimate::stats::solve::intact;
-use crate::{Comparison, Flag, Search, Summary};
+use crate::{Comparison, Flag, Summary};
 
 /// Percent. Sketches were checked down to this ANI.
 const LEAST_FIRM_ANI: f64 = 76.0;
 /// The rates that are tried for the one that takes the fewest matches.
 const TRIED_RATES: u32 = 100;
 
-/// Tells noise among the estimates of at least [`Search::MIN_ANI`].
+/// Tells noise from firm estimates.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Noise {
     /// The share of the smaller sketch that every other estimate has in common.
@@ -23,11 +23,11 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    /// For estimates whose larger aligned fraction is at least `aligned`, with intervals of `z`
-    /// standard errors.
-    pub fn new(k: f64, aligned: f64, z: f64) -> Self {
+    /// For estimates of at least `min_ani` percent whose larger aligned fraction is at least
+    /// `aligned`, with intervals of `z` standard errors.
+    pub fn new(k: f64, min_ani: f64, aligned: f64, z: f64) -> Self {
         let share = |step: u32| {
-            let rate = (1.0 - Search::MIN_ANI / 100.0) * f64::from(step) / f64::from(TRIED_RATES);
+            let rate = (1.0 - min_ani / 100.0) * f64::from(step) / f64::from(TRIED_RATES);
             let most_error = ((1.0 - LEAST_FIRM_ANI / 100.0 - rate) / z).max(DOUBTFUL_ERROR);
             let least_cover = (-most_error / (FADING_ERRORS[1] * rate * rate)).exp();
             least_cover.max(aligned) * intact(rate, k)
@@ -51,7 +51,7 @@ mod tests {
 
     #[test]
     fn at_the_defaults_six_hashes_in_a_thousand_are_asked_for() {
-        let share = Noise::new(19.0, 0.15, 1.96).least_share;
+        let share = Noise::new(19.0, 80.0, 0.15, 1.96).least_share;
         assert!((0.0058..0.0061).contains(&share), "{share}");
     }
 }

@@ -120,11 +120,16 @@ impl Plan {
         self.aligns() || self.region_length.is_some()
     }
 
-    /// The limits, where nothing but the value of `auto` is tested against them. They are lowered
-    /// by more than rounding could move a value.
+    /// Whether the value of `auto` is final, and shortcuts that rest on its method are allowed.
+    fn may_cut_short(&self) -> bool {
+        self.comparer.estimator() == Estimator::Auto && !self.aligns() && !self.exhaustive
+    }
+
+    /// The limits at which `auto` may stop early. They are lowered by more than rounding could move
+    /// a value.
     pub(super) fn floor(&self) -> Floor {
         let share = |percent: f64| percent / 100.0 - 1e-9;
-        match self.comparer.estimator() == Estimator::Auto && !self.aligns() && !self.exhaustive {
+        match self.may_cut_short() {
             true => {
                 Floor { identity: share(self.limits.min_ani), aligned: share(self.limits.min_af) }
             }

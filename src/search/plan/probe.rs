@@ -76,10 +76,10 @@ impl Plan {
     /// The estimates that this search leaves out, beside those under its limits. A user who lowers
     /// the least ANI has asked for distant pairs, and gets them all.
     pub(in crate::search) fn noise(&self, database: &Database) -> Option<Noise> {
-        let is_plain = self.comparer.estimator() == Estimator::Auto && !self.aligns();
+        let k = database.parameters().k.get() as f64;
         let aligned = aligned(self.limits.min_af).min(aligned(0.0));
-        (is_plain && !self.exhaustive && self.limits.min_ani >= Search::MIN_ANI)
-            .then(|| Noise::new(database.parameters().k.get() as f64, aligned, self.comparer.z()))
+        (self.may_cut_short() && self.limits.min_ani >= Search::MIN_ANI)
+            .then(|| Noise::new(k, Search::MIN_ANI, aligned, self.comparer.z()))
     }
 
     pub(in crate::search) fn screen_limits(&self, database: &Database) -> ScreenLimits {

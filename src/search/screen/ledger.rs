@@ -166,12 +166,12 @@ impl Ledger {
             account.add_half(start as u32 + HALF_STRIP, (matches >> HALF_STRIP) as u32);
 
             let sharing = &mut account.sharing;
-            sharing.distinct += (matches & strip.firsts).count_ones();
-            self.log.add(sharing, start, matches & strip.firsts);
-            // Overlapping matches count once, and a repeated k-mer at its first place only.
             let firsts = matches & strip.firsts;
+            sharing.distinct += firsts.count_ones();
+            self.log.add(sharing, start, firsts);
             sharing.flanked +=
                 (firsts << 1 & firsts >> 1 & !(strip.overlaps | strip.overlaps >> 1)).count_ones();
+            // Overlapping matches count once, and a repeated k-mer at its first place only.
             let mut apart = firsts & !(matches << 1 & strip.overlaps);
             while apart != 0 && sharing.run_steps < Runs::ENOUGH {
                 account.runs.add(start as u32 + apart.trailing_zeros(), sharing.gain);

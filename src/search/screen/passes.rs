@@ -63,7 +63,7 @@ impl Passes {
         let (at_once, ids) =
             (ROWS_AT_ONCE * rayon::current_num_threads(), rule.database.roster().len());
         let most = (PROBES_PER_GENOME * ids).clamp(PROBES.0, PROBES.1);
-        let mut size = PassSize { next: most.min(PROBES.0), most };
+        let mut size = PassSize { next: PROBES.0, most };
         let mut queue = VecDeque::<Ledger>::new();
         while !unread.is_empty() || !queue.is_empty() {
             let mut queued: usize = queue.iter().map(|ledger| ledger.unasked().len()).sum();

@@ -28,7 +28,7 @@ use crate::{Database, Result, Summary};
 /// genome's scattered repeats: where one k-mer stands for several samples, it can decide among a
 /// dozen matches.
 pub(super) const ASKED_SHARE: f64 = 0.9;
-pub(super) const SPARE_MATCHES: f64 = 6.5;
+const SPARE_MATCHES: f64 = 6.5;
 /// A genome's repeats let an island have as little as this share of distinct k-mers.
 const LEAST_UNREPEATED: f64 = 0.25;
 /// A few matches can cover much of a genome only through a repeat, and `auto` takes that for
@@ -122,7 +122,7 @@ impl<'a> Rule<'a> {
 
     /// Whether `auto` may align a genome of so many k-mers with another, at a sampling rate. Its ANI
     /// can then be far higher than the matches imply.
-    pub fn may_align(&self, kmers: f64, theta: f64) -> bool {
+    fn may_align(&self, kmers: f64, theta: f64) -> bool {
         self.limits.is_auto && is_short(kmers, theta)
     }
 
@@ -224,14 +224,12 @@ impl Judge<'_> {
         let whole = samples * island_density;
         let steps = (LARGE_ISLAND * whole - 1.0).clamp(1.0, ISLAND_STEPS);
         let steps = steps.max(island_share * LEAST_UNREPEATED * whole - SPARE_MATCHES);
+        // An island may be a mosaic of short blocks, with a low density between them.
+        let is_mosaic = sharing.run_steps >= Runs::ENOUGH || sharing.flanked >= MOSAIC_FLANKED;
         // Stretches count every copy of a repeat, so a few k-mers could pass for an island.
         let [all, long] = sharing.stretches;
         let has_few = all.steps.min(sharing.distinct) <= Runs::ENOUGH;
-        if steps >= ISLAND_STEPS
-            && sharing.run_steps == 0
-            && has_few
-            && sharing.flanked < MOSAIC_FLANKED
-        {
+        if steps >= ISLAND_STEPS && sharing.run_steps == 0 && has_few && !is_mosaic {
             return false;
         }
         let thinned = sharing.scaled.fraction() / self.row.summary.scaled().fraction();
@@ -239,8 +237,6 @@ impl Judge<'_> {
             DENSITY_MARGIN * f64::from(part.steps)
                 >= island_density * f64::from(part.span) * thinned
         };
-        // An island may be a mosaic of short blocks, with a low density between them.
-        let is_mosaic = sharing.run_steps >= Runs::ENOUGH || sharing.flanked >= MOSAIC_FLANKED;
         let has = |part: Stretches, steps: f64| part.steps > 0 && f64::from(part.steps) >= steps;
         has(all, steps)
             && (is_dense(all) || is_mosaic || (has(long, steps - 1.0) && is_dense(long)))
