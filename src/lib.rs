@@ -31,6 +31,8 @@
 //! | Find relatives, or compare all with all | [`Search`], or [`Search::for_job`] with the command's defaults |
 //! | Align them, count SNPs, or see where they match | [`Search::align`], [`Search::regions`] |
 //! | Group genomes into species, or dereplicate them | [`cluster`] |
+//! | Find genes or plasmids in them | [`Finder`] |
+//! | Write them out as FASTA | [`Export`] |
 //! | Write tables, trees, clusters and pictures | [`report`] |
 //! | Use the papers' statistics | [`stats`] |
 //!
@@ -45,6 +47,8 @@ mod align;
 pub mod cluster;
 mod error;
 mod estimate;
+mod export;
+mod find;
 mod genome;
 mod ingest;
 mod input;
@@ -68,6 +72,8 @@ mod wording;
 
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::{Comparer, Comparison, Estimator, Flag, Flags, stats};
+pub use export::Export;
+pub use find::{Finder, Locus};
 pub use genome::{Genome, Summary};
 pub use input::{Inputs, Metadata, NameFrom, Record};
 pub use kernel::tune_allocator;

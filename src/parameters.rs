@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::wording::Term;
 use crate::{Error, ErrorKind, Result};
 
 /// The length of a k-mer, from 1 to 1,000. The default is 19.
@@ -66,6 +67,8 @@ impl Scaled {
     /// Keeps every k-mer.
     pub const ALL: Self = Self(1);
 
+    pub(crate) const SPARSEST: Self = Self(1_000_000);
+
     /// Checks the range, 1 to 1,000,000.
     pub fn new(scaled: u32) -> Result<Self> {
         match scaled {
@@ -113,6 +116,18 @@ impl fmt::Display for Scaled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
+}
+
+/// Checks a setting that is a percentage.
+pub(crate) fn percent(value: f64, setting: Term) -> Result<f64> {
+    if !(0.0..=100.0).contains(&value) {
+        return Err(Error::parameter(format!("{setting} is a percentage, from 0 to 100")));
+    }
+    // dRep takes 0.95 for 95 %.
+    if value > 0.0 && value < 1.0 {
+        tracing::warn!("{setting} is a percentage, so {value} means {value} %");
+    }
+    Ok(value)
 }
 
 /// Whether a k-mer and its reverse complement count as one.

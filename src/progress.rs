@@ -52,7 +52,8 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Calls `report` from any thread. Each stage of work starts again from 0.
+    /// Calls `report` from any thread. Each stage of work starts again from 0. Where each record of a
+    /// file is a genome, their number is a guess until all are read.
     pub fn new(report: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self { report: Some(Arc::new(report)), ..Self::default() }
     }
@@ -74,7 +75,11 @@ impl Progress {
     }
 
     pub(crate) fn start(&self, total: usize) -> Stage {
-        let stage = Stage { progress: self.clone(), done: AtomicU64::new(0), total: total as u64 };
+        let stage = Stage {
+            progress: self.clone(),
+            done: AtomicU64::new(0),
+            total: AtomicU64::new(total as u64),
+        };
         stage.advance(0);
         stage
     }
@@ -89,16 +94,23 @@ impl fmt::Debug for Progress {
 pub(crate) struct Stage {
     progress: Progress,
     done: AtomicU64,
-    total: u64,
+    total: AtomicU64,
 }
 
 impl Stage {
     pub fn advance(&self, genomes: usize) {
         if let Some(report) = &self.progress.report {
-            report(
-                self.done.fetch_add(genomes as u64, Ordering::Relaxed) + genomes as u64,
-                self.total,
-            );
+            let done = self.done.fetch_add(genomes as u64, Ordering::Relaxed) + genomes as u64;
+            report(done, self.total.load(Ordering::Relaxed).max(done));
         }
+    }
+
+    /// Corrects a total that can only be guessed while the work goes on.
+    pub fn expect(&self, total: u64) {
+        self.total.store(total, Ordering::Relaxed);
+    }
+
+    pub fn done(&self) -> u64 {
+        self.done.load(Ordering::Relaxed)
     }
 }

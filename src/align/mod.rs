@@ -13,6 +13,8 @@
 //! Steps 1 to 4 run twice. The first round has few, long seeds, which find nearly all of a close
 //! pair. The second has short seeds at every place, but only in what the first has left.
 //!
+//! [`local`] uses the same extension to find genes, with seeds of its own.
+//!
 //! `docs/alignment.md` describes the method and its accuracy.
 
 mod anchors;
@@ -22,6 +24,7 @@ mod differences;
 mod edits;
 mod extend;
 mod junction;
+mod local;
 mod prepared;
 mod ray;
 mod repeats;
@@ -35,6 +38,7 @@ mod totals;
 
 pub(crate) use block::Block;
 pub(crate) use edits::Column;
+pub(crate) use local::{Local, Queries};
 pub(crate) use prepared::Prepared;
 
 use crate::kernel::Kernel;

@@ -24,6 +24,33 @@ pub(super) const PADDING: u32 = WINDOW as u32;
 /// them.
 const SCAFFOLD_GAP: u64 = 10;
 
+/// The letters of a genome, unpacked.
+pub(super) struct Codes {
+    /// These two are as in [`Prepared`].
+    pub codes: Vec<u8>,
+    pub contigs: Vec<Range<u32>>,
+    /// Its [runs of bases](Sequence::runs), with no padding before them.
+    pub runs: Vec<Range<u64>>,
+}
+
+impl Codes {
+    /// For work that will take so many `bytes`.
+    pub fn new(summary: &Summary, sequence: &Sequence, bytes: u64) -> Result<Self> {
+        if summary.bases() > MOST_LETTERS {
+            let name = summary.name();
+            return Err(Error::limit(format!(
+                "{name} has over 4 Gbp, which is too long to align; add its chromosomes with {}",
+                Term::PerRecord
+            )));
+        }
+        memory::check(bytes, format_args!("add its chromosomes with {}", Term::PerRecord))?;
+        let mut codes = vec![UNKNOWN; (summary.bases() + 2 * u64::from(PADDING)) as usize];
+        let runs = sequence.runs();
+        sequence.unpack(&runs, &mut codes[PADDING as usize..]);
+        Ok(Self { contigs: contigs(&runs, summary), codes, runs })
+    }
+}
+
 pub(crate) struct Prepared {
     /// A, C, G and T as 0 to 3, with the records end to end.
     pub(super) codes: Vec<u8>,
@@ -49,21 +76,8 @@ impl Prepared {
     }
 
     pub fn new(summary: &Summary, sequence: &Sequence) -> Result<Self> {
-        if summary.bases() > MOST_LETTERS {
-            let name = summary.name();
-            return Err(Error::limit(format!(
-                "{name} has over 4 Gbp, which is too long to align; add its chromosomes with {}",
-                Term::PerRecord
-            )));
-        }
-        memory::check(
-            BYTES_PER_TWO_LETTERS * summary.bases(),
-            format_args!("add its chromosomes with {}", Term::PerRecord),
-        )?;
-        let mut codes = vec![UNKNOWN; (summary.bases() + 2 * u64::from(PADDING)) as usize];
-        let runs = sequence.runs();
-        sequence.unpack(&runs, &mut codes[PADDING as usize..]);
-        let contigs = contigs(&runs, summary);
+        let bytes = BYTES_PER_TWO_LETTERS * summary.bases();
+        let Codes { codes, runs, contigs } = Codes::new(summary, sequence, bytes)?;
         let mut seeds = Pattern::FIRST.seeds(&codes, contigs.iter().cloned());
         let barren = tandem::barren(&codes, &contigs, &seeds);
         sort_on_this_thread(&mut seeds);

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use kmerdb::cluster::{Clustering, Linkage, Member};
 use kmerdb::report::Listing;
-use kmerdb::{Job, Measure, Result, Search};
+use kmerdb::{Export, Job, Measure, Result, Search};
 
 use super::collection::Collection;
 use super::options::{CompareOptions, MeasureOption, SketchOptions};
@@ -21,6 +21,7 @@ Examples:
   kmerdb cluster lab.kmerdb
   kmerdb cluster bins/ --metadata quality_report.tsv --quality 'Completeness - 5 * Contamination'
   kmerdb cluster lab.kmerdb --keep old.txt --representatives new.txt
+  kmerdb cluster contigs.fna --per-record --min-ani 95 --min-af 85 --fasta votus.fna
   kmerdb cluster outbreak/ --align --by snps --max-snps 20 --method single
 
 Each genome gets a row with its cluster, the cluster's representative, and its ANI to that.
@@ -55,6 +56,9 @@ pub struct Cluster {
     /// Write the paths of the representatives to this file, one a line
     #[arg(long, value_name = "FILE")]
     representatives: Option<PathBuf>,
+    /// Write the sequences of the representatives to this file
+    #[arg(long, value_name = "FILE")]
+    fasta: Option<PathBuf>,
     /// Add the columns af, af_representative, flags and quality
     #[arg(long)]
     details: bool,
@@ -87,18 +91,29 @@ impl Cluster {
         options.by = self.measure.by;
         options.max_snps = self.max_snps;
         let search = Search::for_job(Job::Cluster, &options)?;
-        let list = self.representatives.clone().map(|path| OutputOption { output: Some(path) });
-        if list.as_ref().is_some_and(|list| list.is_same_as(&self.table.to)) {
-            return Err(usage(
-                "--representatives and the table would go to one place; give -o another path",
-            ));
+        let [list, fasta] = [&self.representatives, &self.fasta]
+            .map(|path| path.clone().map(|path| OutputOption { output: Some(path) }));
+        let outputs = [("--representatives", &list), ("--fasta", &fasta)];
+        let mut earlier = vec![("the table", &self.table.to)];
+        for (option, to) in outputs.iter().filter_map(|(option, to)| Some((*option, to.as_ref()?)))
+        {
+            if let Some((other, _)) = earlier.iter().find(|other| to.is_same_as(other.1)) {
+                return Err(usage(format!(
+                    "{option} and {other} would go to one place; give each a path of its own"
+                )));
+            }
+            earlier.push((option, to));
         }
-        let (database, (mut out, list)) =
-            self.collection.open_with(&self.sketch, self.compare.align, console, |inputs| {
+        // Long genomes in a pipe could not be read again.
+        let sequence = self.compare.align || (fasta.is_some() && !self.collection.has_database());
+        let (database, (mut out, list, fasta)) =
+            self.collection.open_with(&self.sketch, sequence, console, |inputs| {
                 let open =
                     |to: &OutputOption| to.open(inputs.iter().copied().chain(&self.keep), console);
-                Ok((open(&self.table.to)?, list.as_ref().map(open).transpose()?))
+                let [list, fasta] = [&list, &fasta].map(|to| to.as_ref().map(open).transpose());
+                Ok((open(&self.table.to)?, list?, fasta?))
             })?;
+        self.fasta.iter().try_for_each(|path| Export::all(&database).check_output(path))?;
         let clustering = Clustering::new(database.summaries()?, self.quality.as_deref())
             .map_err(|error| error.in_file(self.collection.path(&self.sketch)))?;
         let clustering = self.keep.iter().try_fold(clustering, Clustering::keep_listed)?;
@@ -110,7 +125,7 @@ impl Cluster {
         };
         let members = clustering.run(&search, &database, linkage)?;
 
-        // The list comes first, since the reader of the table may close its pipe.
+        // The files come first, since the reader of the table may close its pipe.
         if let Some(mut list) = list {
             if self.sketch.samples.is_some() {
                 tracing::warn!(
@@ -119,6 +134,12 @@ impl Cluster {
             }
             write_representatives(&members, &mut list)?;
             output::finish(list)?;
+        }
+        if let Some(mut fasta) = fasta {
+            let names = members.iter().filter(|member| member.name == member.representative);
+            let export = Export::of(&database, &Vec::from_iter(names.map(|member| &member.name)))?;
+            console.failed(export.progress(console.progress("writing")).write(&mut fasta)?);
+            output::finish(fasta)?;
         }
         Listing::new(&mut out, self.table.format()).members(&members, options.by, self.details)?;
         output::finish(out)?;
@@ -132,7 +153,7 @@ fn write_representatives(members: &[Member], mut out: impl Write) -> Result<()> 
     let mut sources = HashSet::new();
     if !members.iter().all(|member| sources.insert(&member.source)) {
         tracing::warn!(
-            "some genomes were read from the same path, as records of one file or in different working folders, so it does not tell them apart; give the table itself to --keep"
+            "some genomes were read from the same path, as records of one file or in different working folders, so --representatives does not tell them apart; --fasta writes their sequences, and --keep takes the table itself"
         );
     }
     let representatives = members.iter().filter(|member| member.name == member.representative);

@@ -72,6 +72,11 @@ impl Collection {
         Ok((database, out))
     }
 
+    /// Whether it may hold a database, as a list of paths may.
+    pub fn has_database(&self) -> bool {
+        self.list.is_some() || self.paths.iter().any(Database::is_at)
+    }
+
     /// The path to name in a message about the collection.
     pub fn path<'a>(&'a self, sketch: &'a SketchOptions) -> &'a Path {
         let path = self.paths.iter().chain(&self.list).chain(&sketch.samples).next();

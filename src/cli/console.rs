@@ -59,8 +59,8 @@ impl Console {
         Progress::new(move |done, total| {
             if done == 0 {
                 bar.set_message(label);
-                bar.set_length(total);
             }
+            bar.set_length(total);
             bar.set_position(done);
         })
     }

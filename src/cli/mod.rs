@@ -6,7 +6,9 @@ mod collection;
 mod console;
 mod dotplot;
 mod doubts;
+mod export;
 mod files;
+mod find;
 mod heatmap;
 mod inspect;
 mod manual;
@@ -65,12 +67,14 @@ enum Command {
     Matrix(matrix::Matrix),
     Tree(tree::TreeCommand),
     Cluster(cluster::Cluster),
+    Find(find::Find),
     Heatmap(heatmap::HeatmapCommand),
     Regions(regions::Regions),
     Dotplot(dotplot::DotPlotCommand),
     List(inspect::List),
     Info(inspect::Info),
     Files(files::Files),
+    Export(export::ExportCommand),
     Annotate(upkeep::Annotate),
     Remove(upkeep::Remove),
     Rename(upkeep::Rename),
@@ -122,12 +126,14 @@ fn run(cli: Cli, console: &Console) -> Result<()> {
         Command::Matrix(command) => command.run(console),
         Command::Tree(command) => command.run(console),
         Command::Cluster(command) => command.run(console),
+        Command::Find(command) => command.run(console),
         Command::Heatmap(command) => command.run(console),
         Command::Regions(command) => command.run(console),
         Command::Dotplot(command) => command.run(console),
         Command::List(command) => command.run(console),
         Command::Info(command) => command.run(console),
         Command::Files(command) => command.run(console),
+        Command::Export(command) => command.run(console),
         Command::Annotate(command) => command.run(),
         Command::Remove(command) => command.run(),
         Command::Rename(command) => command.run(),

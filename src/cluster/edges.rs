@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::greedy::{self, Standing};
+use super::greedy::{self, Standing, Wanted};
 use super::groups::Groups;
 use super::searched::Searched;
 use super::{Linkage, single};
@@ -124,9 +124,10 @@ pub(super) fn leading_edges(
     kept: usize,
     each: EachEdge<'_>,
 ) -> Result<()> {
-    let found = greedy::representatives(graph, kept, |link, standing| match standing {
-        Standing::Leading => each(link.proof),
-        Standing::Beaten => Ok(()),
-    });
+    let found =
+        greedy::representatives(graph, kept, Wanted::Leading, |link, standing| match standing {
+            Standing::Leading => each(link.proof),
+            Standing::Beaten => Ok(()),
+        });
     found.map(drop)
 }

@@ -6,14 +6,26 @@
 
 use crate::Progress;
 
-/// The most rows whose candidates are listed at once, or as many as could have a few million.
+/// The most rows whose candidates are listed at once, or as many as could have a few million; but
+/// always enough to keep the threads busy.
 const MOST_ROWS: usize = 512;
+const LEAST_ROWS: usize = 64;
 const MOST_CANDIDATES: usize = 4_000_000;
 
 /// A genome, and some that it may have an edge to.
 pub(super) struct Row {
     pub genome: usize,
     pub partners: Vec<usize>,
+    /// If it is known: the nearness that the edge to each will not pass.
+    pub ceilings: Option<Vec<f32>>,
+}
+
+impl Row {
+    /// Keeps the partners that are `wanted`, given their ceilings. Those are then forgotten.
+    pub fn retain(&mut self, wanted: impl Fn(usize, f64) -> bool) {
+        let mut ceilings = self.ceilings.take().into_iter().flatten().map(f64::from);
+        self.partners.retain(|&partner| wanted(partner, ceilings.next().unwrap_or(f64::INFINITY)));
+    }
 }
 
 /// An edge from the genome of a row to one of its partners.
@@ -55,6 +67,6 @@ pub(super) trait Graph {
 
     /// The most genomes to give [`candidates`](Self::candidates).
     fn most_rows(&self) -> usize {
-        (MOST_CANDIDATES / self.genomes().max(1)).clamp(1, MOST_ROWS)
+        (MOST_CANDIDATES / self.genomes().max(1)).clamp(LEAST_ROWS, MOST_ROWS)
     }
 }

@@ -21,12 +21,21 @@ pub(super) enum Standing {
     Beaten,
 }
 
+/// Which edges of the representatives are looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    All,
+    /// One that is sure to be beaten may be left out.
+    Leading,
+}
+
 /// The representative of each genome. So many of the best are `kept` as representatives, however
-/// near they are to each other. `each` gets every edge from a representative to a member. The
+/// near they are to each other. `each` gets the `wanted` edges from a representative to a member. The
 /// representatives are retired from the graph.
 pub(super) fn representatives<G: Graph>(
     graph: &mut G,
     kept: usize,
+    wanted: Wanted,
     mut each: impl FnMut(Link<G::Proof>, Standing) -> Result<(), G::Error>,
 ) -> Result<Vec<usize>, G::Error> {
     let genomes = graph.genomes();
@@ -40,7 +49,7 @@ pub(super) fn representatives<G: Graph>(
             graph.candidates(&batch, |row, other| row != other && row.max(other) >= kept)?;
         let mut found = 0;
         while !waiting.is_empty() {
-            let sure = take_sure(&mut waiting, &reached);
+            let sure = take_sure(&mut waiting, &reached, wanted);
             sure.iter().for_each(|row| graph.retire(row.genome));
             graph.links(&sure, |link| {
                 let standing = reached.note(&link);
@@ -57,7 +66,7 @@ pub(super) fn representatives<G: Graph>(
 
 /// Takes out the waiting genomes that no better waiting one could reach. They are representatives,
 /// and the first always is.
-fn take_sure(waiting: &mut Vec<Row>, reached: &Reached) -> Vec<Row> {
+fn take_sure(waiting: &mut Vec<Row>, reached: &Reached, wanted: Wanted) -> Vec<Row> {
     let mut in_doubt: HashMap<usize, bool> =
         waiting.iter().map(|row| (row.genome, false)).collect();
     let mut sure = Vec::new();
@@ -68,7 +77,11 @@ fn take_sure(waiting: &mut Vec<Row>, reached: &Reached) -> Vec<Row> {
         }
         if is_sure {
             // A better genome that nothing has reached is a representative, with no edge to this.
-            row.partners.retain(|&partner| partner > row.genome || reached.has(partner));
+            let genome = row.genome;
+            row.retain(|partner, ceiling| match reached.0[partner] {
+                Some(reach) => wanted == Wanted::All || ceiling >= reach.nearness,
+                None => partner > genome,
+            });
             sure.push(row);
         } else {
             waiting.push(row);

@@ -73,7 +73,7 @@ impl Graph for Known<'_> {
             partners.retain(|&partner| !self.is_retired[partner] && wanted(genome, partner));
             partners.sort_unstable();
             partners.dedup();
-            Row { genome, partners }
+            Row { genome, partners, ceilings: None }
         };
         Ok(genomes.iter().map(row).collect())
     }
@@ -83,7 +83,7 @@ impl Graph for Known<'_> {
         rows: &[Row],
         mut each: impl FnMut(Link<()>) -> Result<(), Infallible>,
     ) -> Result<(), Infallible> {
-        for &Row { genome, ref partners } in rows {
+        for &Row { genome, ref partners, .. } in rows {
             for (partner, value) in self.edges_of(genome) {
                 if partners.binary_search(&partner).is_ok() {
                     each(Link {

@@ -11,6 +11,7 @@ mod hierarchy;
 mod keep;
 mod known;
 mod linkage;
+mod parts;
 mod quality;
 mod run;
 mod searched;
@@ -18,7 +19,7 @@ mod single;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::ingest::Fingerprint;
 use crate::input::whole_genome;
@@ -26,11 +27,14 @@ use crate::wording::Term;
 use crate::{Comparison, Error, ErrorKind, Flags, Hit, Measure, Result, Summary};
 use known::Known;
 pub use linkage::Linkage;
+use parts::Whole;
 use quality::Formula;
 
 /// Beside their value, so many edges for each genome keep all that a member shows. Greedy and
 /// single linkage need fewer.
 const DETAILED_EDGES: usize = 8;
+/// But no more than this many do, which take 400 MB. The pairs of the rest are compared again.
+const MOST_DETAILED: usize = 3_500_000;
 
 /// One genome's place in a [`Clustering`].
 #[derive(Clone, Debug, PartialEq)]
@@ -103,6 +107,8 @@ pub struct Clustering {
     edges: Vec<Vec<Edge>>,
     /// By the two genomes of an edge, the worse first.
     details: HashMap<[usize; 2], Details>,
+    /// For average linkage: the genomes that each is a [part](parts) of.
+    wholes: BTreeMap<usize, Vec<Whole>>,
 }
 
 #[derive(Clone, Debug)]
@@ -110,6 +116,9 @@ struct Facts {
     quality: Option<f64>,
     source: String,
     fingerprint: Fingerprint,
+    /// Its A, C, G and T.
+    length: u64,
+    records: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -143,8 +152,8 @@ impl Details {
 }
 
 impl Clustering {
-    /// Genomes rank by `quality`, highest first, with those that lack it last; then by length, and
-    /// then by name. It is a metadata column, or arithmetic on columns and on `bases`, `records`
+    /// Genomes rank by `quality`, highest first, with those that lack it last; then by length,
+    /// which leaves out N, and then by name. It is a metadata column, or arithmetic on columns and on `bases`, `records`
     /// and `n50`, such as `Completeness - 5 * Contamination`.
     pub fn new(
         genomes: impl IntoIterator<Item = Result<Summary>>,
@@ -158,7 +167,7 @@ impl Clustering {
         let mut ranked: Vec<_> = scores.into_iter().zip(&genomes).collect();
         let value = |score: Option<f64>| score.unwrap_or(f64::NEG_INFINITY);
         ranked.sort_by(|a, b| {
-            let by_length = b.1.kmers().cmp(&a.1.kmers());
+            let by_length = (b.1.acgt(), b.1.kmers()).cmp(&(a.1.acgt(), a.1.kmers()));
             value(b.0)
                 .total_cmp(&value(a.0))
                 .then(by_length)
@@ -172,6 +181,8 @@ impl Clustering {
                     quality,
                     source: whole_genome(genome.source()).to_owned(),
                     fingerprint: Fingerprint::of(genome),
+                    length: genome.acgt(),
+                    records: genome.records(),
                 })
                 .collect(),
             ranks: names.iter().cloned().zip(0..).collect(),
@@ -180,6 +191,7 @@ impl Clustering {
             limit: None,
             edges: vec![Vec::new(); names.len()],
             details: HashMap::new(),
+            wholes: BTreeMap::new(),
             names,
         })
     }
@@ -197,17 +209,20 @@ impl Clustering {
 
     /// Takes one edge. An edge with no ANI, or with an unknown genome, is ignored.
     pub fn add(&mut self, edge: &Hit) {
+        self.take(edge);
+    }
+
+    /// Gives the ranks of its genomes, and what it shows of them, unless it is ignored.
+    fn take(&mut self, edge: &Hit) -> Option<([usize; 2], Details)> {
         let rank = |genome: &Summary| self.ranks.get(genome.name()).map(|&rank| rank as usize);
         let details = Details::new(&edge.comparison, self.measure);
-        if let (Some(a), Some(b)) = (rank(&edge.query), edge.reference.as_ref().and_then(rank))
-            && let Some((ani, value)) = details.ani.zip(details.value)
-            && a != b
-        {
-            self.edges[a.max(b)].push(Edge { to: a.min(b) as u32, ani, value });
-            if self.details.len() < DETAILED_EDGES * self.names.len() {
-                self.details.insert([a.max(b), a.min(b)], details.turned_if(a < b));
-            }
+        let (a, b) = (rank(&edge.query)?, rank(edge.reference.as_ref()?)?);
+        let (ani, value) = details.ani.zip(details.value).filter(|_| a != b)?;
+        self.edges[a.max(b)].push(Edge { to: a.min(b) as u32, ani, value });
+        if self.details.len() < (DETAILED_EDGES * self.names.len()).min(MOST_DETAILED) {
+            self.details.insert([a.max(b), a.min(b)], details.turned_if(a < b));
         }
+        Some(([a, b], details))
     }
 
     /// Every genome, in name order. For complete and average linkage, clusters are no wider than
@@ -234,7 +249,9 @@ impl Clustering {
         let limit = || self.limit.unwrap_or_else(|| distances().fold(0.0, f64::max));
         let known = || Known::new(&self.edges, self.measure);
         let Ok(representatives) = match linkage {
-            Linkage::Greedy => greedy::representatives(&mut known(), self.kept, |_, _| Ok(())),
+            Linkage::Greedy => {
+                greedy::representatives(&mut known(), self.kept, greedy::Wanted::All, |_, _| Ok(()))
+            }
             Linkage::Single => single::representatives(&mut known(), Ok),
             Linkage::Complete => Ok(self.hierarchical(kodama::Method::Complete, limit())),
             Linkage::Average => Ok(self.hierarchical(kodama::Method::Average, limit())),

@@ -4,10 +4,11 @@
 use std::collections::BTreeMap;
 
 use super::edges::EdgeSearch;
-use super::{Clustering, Details, Linkage, Member};
+use super::parts::{PART, Placer};
+use super::{Clustering, Details, Facts, Linkage, Member};
 use crate::search::{Job, Plan, Search};
 use crate::wording::Term;
-use crate::{Comparison, Database, Flag, Result};
+use crate::{Comparison, Database, Flag, Measure, Result};
 
 /// Percent. A member with a lower aligned fraction, either way round, may be tied to its
 /// representative by contamination or a plasmid. Strains of one species seldom share so little,
@@ -33,14 +34,21 @@ impl Clustering {
     ) -> Result<Vec<Member>> {
         let plan = Plan::new(search, Job::Cluster);
         (self.measure, self.limit) = (plan.limits.measure, Some(plan.limits.widest()));
+        self.hint_at_records();
         let (ranking, kept) = (self.names.clone(), self.kept);
+        let joins_parts = linkage == Linkage::Average && self.measure == Measure::Ani;
         EdgeSearch { plan: &plan, database, ranking: &ranking, kept }.run(
             linkage,
             &mut |edge| {
-                self.add(&edge);
+                if let Some((pair, details)) = self.take(&edge).filter(|_| joins_parts) {
+                    self.note_part(pair, &details);
+                }
                 Ok(())
             },
         )?;
+        if joins_parts {
+            self.join_parts(database)?;
+        }
         let compare = |pairs: &[[usize; 2]]| {
             let names = pairs.iter().map(|pair| pair.map(|genome| self.names[genome].as_str()));
             plan.compare_stored(database, &Vec::from_iter(names))
@@ -66,12 +74,33 @@ impl Clustering {
 
         // Greedy clusters hold pairs that are up to twice the limit apart.
         let lowest = (2.0 * plan.limits.min_ani - 100.0).min(ONE_SPECIES);
-        let pairs = loose_pairs(&representatives, &details);
+        let (mut placer, mut pairs) = (Placer::new(&self, database), Vec::new());
+        for pair in loose_pairs(&representatives, &details) {
+            let whole = representatives[pair[0]];
+            let is_part = |&genome: &usize| {
+                let Details { ani, aligned, .. } = details[genome];
+                genome != whole && ani >= Some(lowest) && aligned[0] >= Some(PART)
+            };
+            if !(pair.iter().all(is_part) && placer.share_a_record(pair, whole)?) {
+                pairs.push(pair);
+            }
+        }
         let is_apart =
             |found: &Comparison| found.ani < Some(lowest) || found.flags.contains(Flag::LowAf);
         let apart = pairs.iter().zip(compare(&pairs)?).filter(|pair| is_apart(&pair.1));
         self.warn(apart.map(|(pair, _)| (representatives[pair[0]], *pair)).collect());
         Ok(self.listed(&representatives, &details))
+    }
+
+    /// One file of many records is more likely a catalogue than a genome to be clustered alone.
+    fn hint_at_records(&self) {
+        if let ([name], [Facts { records: records @ 2.., .. }]) = (&self.names[..], &self.facts[..])
+        {
+            tracing::warn!(
+                "{name} is one genome of {records} records; to cluster the records, read it with {}",
+                Term::PerRecord
+            );
+        }
     }
 
     /// Linkage may put several kept genomes in one cluster. Its other members then go to the

@@ -3,7 +3,7 @@
 use super::graph::{Graph, Link, Row};
 use crate::search::{Partners, Plan, Stepwise};
 use crate::store::{Id, IdSet};
-use crate::{Database, Error, Hit, Progress, Result};
+use crate::{Database, Error, Hit, Measure, Progress, Result};
 
 pub(super) struct Searched<'a> {
     plan: &'a Plan,
@@ -57,9 +57,11 @@ impl Graph for Searched<'_> {
         let rank = |id: Id| self.ranks[id as usize];
         let wanted = |row, partner| wanted(rank(row), rank(partner));
         let found = self.search.candidates(&self.ids_of(genomes), &self.unretired, wanted)?;
-        let row = |Partners { of, ids }| Row {
+        let row = |(Partners { of, ids }, ceilings): (_, Option<_>)| Row {
             genome: rank(of),
             partners: ids.into_iter().map(rank).collect(),
+            // Neither ANI nor total ANI can pass a ceiling, and each is its own nearness.
+            ceilings: ceilings.filter(|_| self.plan.limits.measure != Measure::Snps),
         };
         Ok(found.into_iter().map(row).collect())
     }

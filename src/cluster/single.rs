@@ -5,7 +5,7 @@
 //! with, since every other group searches it.
 
 use super::graph::{Graph, Row};
-use super::greedy::{self, Standing};
+use super::greedy::{self, Standing, Wanted};
 use super::groups::Groups;
 
 /// The pairs that are first tried between groups. One edge may make the rest needless.
@@ -20,7 +20,7 @@ pub(super) fn representatives<G: Graph>(
     mut each: impl FnMut(G::Proof) -> Result<(), G::Error>,
 ) -> Result<Vec<usize>, G::Error> {
     let mut groups = Groups::new(graph.genomes());
-    let greedy = greedy::representatives(graph, 0, |link, standing| {
+    let greedy = greedy::representatives(graph, 0, Wanted::All, |link, standing| {
         let joins = groups.join(link.genome, link.partner);
         if joins || standing == Standing::Leading { each(link.proof) } else { Ok(()) }
     })?;
@@ -67,6 +67,7 @@ fn try_to_join<G: Graph>(
         let row = |pairs: &[[usize; 2]]| Row {
             genome: pairs[0][0],
             partners: pairs.iter().map(|pair| pair[1]).collect(),
+            ceilings: None,
         };
         let wave: Vec<Row> = wave.chunk_by(|a, b| a[0] == b[0]).map(row).collect();
         let mut needless = 0;

@@ -60,7 +60,8 @@ fn greedy_and_single_linkage_of_any_edges_are_as_defined() {
         }
         let known = || Known::new(&edges, Measure::Ani);
         for kept in [0, genomes / 4] {
-            let Ok(found) = greedy::representatives(&mut known(), kept, |_, _| Ok(()));
+            let Ok(found) =
+                greedy::representatives(&mut known(), kept, greedy::Wanted::Leading, |_, _| Ok(()));
             assert_eq!(found, plain_greedy(&edges, kept), "{trial}");
         }
         let Ok(found) = single::representatives(&mut known(), Ok);

@@ -92,9 +92,11 @@ impl Comparer {
         self.assessor.confidence.z()
     }
 
-    /// From now on, `auto` may give no estimate for a pair that falls short of a floor.
-    pub(crate) fn set_floor(&mut self, floor: auto::Floor) {
-        self.assessor.scratch.floor = floor;
+    /// A copy in which `auto` may give no estimate for a pair that falls short of a floor.
+    pub(crate) fn with_floor(&self, floor: auto::Floor) -> Self {
+        let mut copy = self.clone();
+        copy.assessor.scratch.floor = floor;
+        copy
     }
 
     /// A copy whose `ani` comes from `auto`.

@@ -32,10 +32,18 @@ pub enum Flag {
     NoInterval,
     /// A long tandem array could not be aligned, and is left out.
     UnalignedArray,
+    /// Of a [`Locus`](crate::Locus): a contig ends within it, so the rest may be there too.
+    ContigEnd,
+    /// Of a locus: its pieces are on several contigs.
+    Split,
+    /// Of a locus: it runs off one end of a record, and comes back in at the other.
+    Rotated,
+    /// Of a locus: an insertion, a deletion or a rearrangement parts it within one contig.
+    Interrupted,
 }
 
 impl Flag {
-    const NAMES: [(Self, &'static str); 13] = [
+    const NAMES: [(Self, &'static str); 17] = [
         (Self::NoHit, "no_hit"),
         (Self::LowAf, "low_af"),
         (Self::FewHashes, "few_hashes"),
@@ -49,6 +57,10 @@ impl Flag {
         (Self::NeedsAssembly, "needs_assembly"),
         (Self::NoInterval, "no_interval"),
         (Self::UnalignedArray, "unaligned_array"),
+        (Self::ContigEnd, "contig_end"),
+        (Self::Split, "split"),
+        (Self::Rotated, "rotated"),
+        (Self::Interrupted, "interrupted"),
     ];
 }
 

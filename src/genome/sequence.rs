@@ -15,15 +15,25 @@ use crate::{Error, Result, Summary};
 pub(crate) const UNKNOWN: u8 = 4;
 /// What a page needs beside a piece: redb's header, the key and the checksum.
 const OVERHEAD: usize = 24 + CHECKSUM;
-/// The string starts with the length of each of its parts.
-const PARTS: usize = 3;
-const START: usize = PARTS * size_of::<u64>();
+/// The string starts with the length of each of its first parts.
+const PARTS: usize = 4;
+const LISTED_PARTS: usize = 3;
+const START: usize = LISTED_PARTS * size_of::<u64>();
+/// The length of the last part is in the upper half of the first length, which is 0 in older
+/// formats. So the runs may take no more than this many bytes.
+const MOST_RUNS: usize = 4_000_000_000;
+/// The bits in a half.
+const HALF: u32 = 32;
+/// The most bytes of the last part. Any further letters are kept as N.
+const MOST_OTHERS: usize = 1 << 30;
 
 #[derive(Clone, Copy)]
 enum Part {
     Runs,
     Ids,
     Bases,
+    /// The letters that are neither bases nor N.
+    Others,
 }
 
 /// Gathers a sequence while it is read.
@@ -33,6 +43,8 @@ pub(crate) struct Keeper {
     /// The letters up to the end of the last run.
     end: u64,
     bases: u64,
+    /// The letters up to the last one in [`Part::Others`].
+    others_end: u64,
     /// The ID of the open record.
     pub id: String,
 }
@@ -43,8 +55,23 @@ impl Keeper {
         (self.end, self.bases) = (start + bases, self.bases + bases);
     }
 
+    /// Notes some letters that are no bases, of which the first is letter `start` of the genome.
+    pub fn add_others(&mut self, start: u64, letters: &[u8]) {
+        let part = &mut self.parts[Part::Others as usize];
+        for (letter, at) in letters.iter().map(u8::to_ascii_uppercase).zip(start..) {
+            if letter != b'N' && letter.is_ascii_uppercase() && part.len() < MOST_OTHERS {
+                part.extend(bits::to_leb128([at - self.others_end, letter.into()]));
+                self.others_end = at + 1;
+            }
+        }
+    }
+
     pub fn end_record(&mut self) {
         self.parts[Part::Ids as usize].extend(self.id.bytes().chain([b'\n']));
+    }
+
+    pub fn has_too_many_runs(&self) -> bool {
+        self.parts[Part::Runs as usize].len() > MOST_RUNS
     }
 
     pub fn bytes(&self) -> usize {
@@ -58,8 +85,10 @@ impl Keeper {
     pub fn finish(mut self) -> Sequence {
         self.parts[Part::Bases as usize].truncate(self.bases.div_ceil(4) as usize);
         let lengths = self.parts.each_ref().map(Vec::len);
-        let start = lengths.map(|length| (length as u64).to_le_bytes());
-        let mut parts = [start.as_flattened(), &self.parts[0], &self.parts[1], &self.parts[2]];
+        let [runs, ids, bases, others] = lengths.map(|length| length as u64);
+        let start = [runs | others << HALF, ids, bases].map(u64::to_le_bytes);
+        let [runs, ids, bases, others] = &self.parts;
+        let mut parts = [start.as_flattened(), runs, ids, bases, others];
         let (mut pieces, mut left) = (Vec::<Bytes>::new(), START + lengths.iter().sum::<usize>());
         while left > 0 {
             let page = (1 << (left + OVERHEAD).ilog2()).clamp(PAGE, LARGEST_PAGE);
@@ -90,8 +119,9 @@ impl Sequence {
         let malformed = || Error::damaged("a sequence does not fit its genome");
         let mut pieces = vec![piece(0)?];
         let start = (*pieces[0]).as_ref().first_chunk::<START>().ok_or_else(malformed)?;
-        let lengths: [usize; PARTS] =
-            std::array::from_fn(|n| u64::from_le_bytes(start.as_chunks().0[n]) as usize);
+        let [first, ids, bases] =
+            std::array::from_fn(|n| u64::from_le_bytes(start.as_chunks().0[n]));
+        let lengths = [(first as u32).into(), ids, bases, first >> HALF].map(|n| n as usize);
         let whole = lengths.iter().fold(START, |sum, &length| sum.saturating_add(length));
         let mut held = (*pieces[0]).as_ref().len();
         while held < whole {
@@ -146,6 +176,30 @@ impl Sequence {
         String::from_utf8_lossy(&self.joined(Part::Ids)).lines().map(String::from).collect()
     }
 
+    /// The bases of all runs end to end, 32 to a word with the first lowest, then two words of
+    /// padding.
+    pub fn packed(&self) -> Vec<u64> {
+        let mut bytes = self.joined(Part::Bases);
+        bytes.resize(bytes.len().next_multiple_of(8) + 16, 0);
+        bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
+    }
+
+    /// All of its `letters`, in upper case and with the records end to end.
+    pub fn letters(&self, letters: u64) -> Vec<u8> {
+        let mut text = vec![UNKNOWN; letters as usize + 3];
+        self.unpack(&self.runs(), &mut text);
+        text.truncate(letters as usize);
+        text.iter_mut().for_each(|code| *code = b"ACGTNNNN"[usize::from(*code % 8)]);
+        let others = self.joined(Part::Others);
+        let (mut numbers, mut rest) = (bits::from_leb128(&others), text.iter_mut());
+        while let Some((skipped, letter)) = numbers.next().zip(numbers.next())
+            && let Some(slot) = rest.nth(skipped as usize)
+        {
+            *slot = letter as u8;
+        }
+        text
+    }
+
     /// Writes the code of each letter into `slots`, which are all [`UNKNOWN`] and number at least
     /// three more than the letters. `runs` are its own.
     pub fn unpack(&self, runs: &[Range<u64>], slots: &mut [u8]) {
@@ -187,7 +241,8 @@ mod tests {
                 let mut record = dna(&mut rng, length);
                 for _ in 0..rng.random_range(0..4).min(length) {
                     let start = rng.random_range(0..length);
-                    record[start..length.min(start + rng.random_range(1..200))].fill(b'N');
+                    let other = b"NNRy"[rng.random_range(0..4)];
+                    record[start..length.min(start + rng.random_range(1..200))].fill(other);
                 }
                 record.extend(dna(&mut rng, if n == 1 { 30 } else { 0 }));
                 record
@@ -202,11 +257,13 @@ mod tests {
             let piece = |n: u32| Ok(Box::new(pieces[n as usize].to_vec()) as Bytes);
             let sequence = Sequence::read(genome.summary(), piece).unwrap();
             let code =
-                |letter: &u8| b"ACGTN".iter().position(|other| other == letter).unwrap() as u8;
+                |letter: &u8| b"ACGT".iter().position(|base| base == letter).unwrap_or(4) as u8;
             let expected: Vec<u8> = records.concat().iter().chain(b"NNN").map(code).collect();
             let mut codes = vec![UNKNOWN; expected.len()];
             sequence.unpack(&sequence.runs(), &mut codes);
             assert!(codes == expected);
+            let letters = sequence.letters(genome.summary().bases());
+            assert!(letters == records.concat().to_ascii_uppercase());
             assert_eq!(sequence.record_ids().len() as u64, genome.summary().records());
         }
     }

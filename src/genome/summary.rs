@@ -1,7 +1,7 @@
 //! What is known of a genome apart from its sketch: its stored header, read in place.
 
 use super::archive::{self, held_archive};
-use super::bits;
+use super::{Sequence, bits};
 use crate::{Error, Result, Scaled};
 use rkyv::{Archive, Deserialize, Serialize};
 use std::fmt;
@@ -212,9 +212,53 @@ impl Summary {
         self.scaled
     }
 
+    /// The letters that are A, C, G or T.
+    pub(crate) fn acgt(&self) -> u64 {
+        self.header.acgt.into()
+    }
+
+    /// The ID and the length of each record. One whose ID is not known from its `sequence` is
+    /// `NAME#1` and so on.
+    pub(crate) fn named_records(&self, sequence: Option<&Sequence>) -> Vec<(String, u64)> {
+        let mut ids = sequence.map(Sequence::record_ids).unwrap_or_default().into_iter();
+        let record = |(length, number): (u64, u64)| match ids.next().filter(|id| !id.is_empty()) {
+            Some(id) => (id, length),
+            None if self.header.per_record => (self.name().to_owned(), length),
+            None => (format!("{}#{number}", self.name()), length),
+        };
+        self.record_lengths().zip(1..).map(record).collect()
+    }
+
+    /// Whether its bases are held in the place of its sketch.
+    pub(crate) fn is_derived(&self) -> bool {
+        self.header.pieces == 0 && self.hashes() > 0
+    }
+
+    /// About how many samples an index at the rate `scaled` takes of it. Each copy of an assembly's
+    /// repeat is one.
+    pub(crate) fn indexed_samples(&self, scaled: Scaled) -> u64 {
+        let copies = |scaled: Scaled| self.kmers() / u64::from(scaled.get());
+        match (self.is_derived(), self.is_reads()) {
+            (true, _) => copies(scaled) + 1,
+            (false, true) => self.hashes(),
+            (false, false) => self.hashes().max(copies(self.scaled)),
+        }
+    }
+
     /// The places where the sequence of k-mers breaks off: between records, and at N.
     pub(crate) fn breaks(&self) -> usize {
         (bits::from_leb128(&self.header.runs).count() / 2).saturating_sub(1)
+    }
+
+    /// The fewest distinct k-mers that make up a share of its positions: its most repeated ones.
+    pub(crate) fn fewest_kmers(&self, share: f64) -> f64 {
+        let mut left_out = (1.0 - share) * self.kmers() as f64;
+        let kept = |(count, kmers): (u64, u64)| {
+            let skipped = (left_out / count as f64).min(kmers as f64);
+            left_out -= skipped * count as f64;
+            kmers as f64 - skipped
+        };
+        self.histogram().map(kept).sum()
     }
 
     /// The share of k-mer positions whose k-mer occurs more than once.

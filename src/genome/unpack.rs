@@ -56,8 +56,11 @@ impl Samples {
 
     /// As [`load`](Self::load), with positions as they are stored, and no runs.
     pub fn load_unbroken(&mut self, genome: &Genome, scaled: Scaled) {
-        self.words.resize(genome.samples(), 0);
-        self.places.resize(genome.samples(), Place::default());
+        if let Some(bases) = genome.derived_from() {
+            return self.derive(genome, bases, scaled.max(genome.scaled()));
+        }
+        self.words.resize(genome.stored_samples(), 0);
+        self.places.resize(genome.stored_samples(), Place::default());
         self.repeated.clear();
         let (mut start, mut position) = (0, 0u64);
         let mut steps = [0; 512];

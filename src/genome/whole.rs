@@ -1,13 +1,13 @@
-//! One genome: its summary, the pieces of its sketch, and perhaps its sequence.
+//! One genome: its summary, its sketch, and perhaps its sequence.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::piece::HeldPiece;
 use super::samples::SampleTable;
-use super::{Sequence, bits};
+use super::{Sequence, bits, derived};
 use crate::kernel::Kernel;
-use crate::{Parameters, Scaled, Summary};
+use crate::{Parameters, Result, Scaled, Summary};
 
 /// A sketched genome or read set, from a [`Sketcher`](crate::Sketcher) or a
 /// [`Database`](crate::Database). Cloning it is cheap.
@@ -15,15 +15,36 @@ use crate::{Parameters, Scaled, Summary};
 pub struct Genome {
     summary: Summary,
     parameters: Parameters,
-    pieces: Arc<[HeldPiece]>,
+    sketch: Sketch,
     sequence: Option<Sequence>,
     /// Its table, while any thread has one in use.
     table: Arc<Mutex<Weak<SampleTable>>>,
 }
 
+#[derive(Clone)]
+enum Sketch {
+    Pieces(Arc<[HeldPiece]>),
+    /// It is [made from the bases](super::derived) whenever it is needed.
+    Derived(Sequence),
+}
+
 impl Genome {
     pub(crate) fn new(summary: Summary, parameters: Parameters, pieces: Vec<HeldPiece>) -> Self {
-        Self { summary, parameters, pieces: pieces.into(), sequence: None, table: Arc::default() }
+        let sketch = Sketch::Pieces(pieces.into());
+        Self { summary, parameters, sketch, sequence: None, table: Arc::default() }
+    }
+
+    /// One whose sketch is derived from `bases`. Its header must count no pieces.
+    pub(crate) fn of_bases(summary: Summary, parameters: Parameters, bases: Sequence) -> Self {
+        let sketch = Sketch::Derived(bases);
+        Self { summary, parameters, sketch, sequence: None, table: Arc::default() }
+    }
+
+    /// The same genome, with its `bases` in the place of its pieces.
+    pub(crate) fn derived(&self, bases: &Sequence) -> Result<Self> {
+        let summary = self.summary.edited(|header| header.pieces = 0)?;
+        let genome = Self::of_bases(summary, self.parameters, bases.clone());
+        Ok(genome.with_sequence(self.sequence.clone()))
     }
 
     /// Its name, sizes and metadata.
@@ -45,21 +66,38 @@ impl Genome {
         self.sequence.as_ref()
     }
 
+    /// The bases that its sketch is derived from, if it is.
+    pub(crate) fn derived_from(&self) -> Option<&Sequence> {
+        match &self.sketch {
+            Sketch::Derived(bases) => Some(bases),
+            Sketch::Pieces(_) => None,
+        }
+    }
+
+    /// Its bases, whether they were kept for alignment or stand for its sketch.
+    pub(crate) fn bases(&self) -> Option<&Sequence> {
+        self.sequence().or(self.derived_from())
+    }
+
     pub(crate) fn with_sequence(self, sequence: Option<Sequence>) -> Self {
         Self { sequence, ..self }
     }
 
     /// Whether the two are clones of one value.
     pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.pieces, &other.pieces)
+        Arc::ptr_eq(&self.table, &other.table)
     }
 
     pub(crate) fn scaled(&self) -> Scaled {
         self.summary.scaled()
     }
 
+    /// A derived sketch has none.
     pub(crate) fn pieces(&self) -> &[HeldPiece] {
-        &self.pieces
+        match &self.sketch {
+            Sketch::Pieces(pieces) => pieces,
+            Sketch::Derived(_) => &[],
+        }
     }
 
     /// Its samples in a table that all threads share, since that of a read set can take a gigabyte.
@@ -75,9 +113,9 @@ impl Genome {
         })
     }
 
-    /// The occurrences in the sketch.
-    pub(crate) fn samples(&self) -> usize {
-        self.pieces.iter().map(|piece| piece.len()).sum()
+    /// The occurrences in its pieces.
+    pub(crate) fn stored_samples(&self) -> usize {
+        self.pieces().iter().map(|piece| piece.len()).sum()
     }
 
     /// The same sketch under a changed header.
@@ -95,17 +133,29 @@ impl Genome {
         bits::from_leb128(&self.summary.header().runs).step_by(2)
     }
 
-    /// Gives each of [`samples`](Self::samples) slots the hash of a sample, through `convert`.
-    pub(crate) fn fill_hashes(&self, mut slots: &mut [u64], convert: impl Fn(u64) -> u64) {
-        for piece in self.pieces() {
-            let slots = slots.split_off_mut(..piece.len()).unwrap_or_default();
-            piece.words().fill(0, slots);
-            let parameters = self.parameters;
-            Kernel::chosen().run(
-                #[inline(always)]
-                || slots.iter_mut().for_each(|slot| *slot = convert(parameters.hash_of(*slot))),
-            );
+    /// Appends the hash of each sample, through `convert`. A derived sketch is made no denser than
+    /// `derived_at`.
+    pub(crate) fn push_hashes(
+        &self,
+        derived_at: Scaled,
+        hashes: &mut Vec<u64>,
+        convert: impl Fn(u64) -> u64,
+    ) {
+        let (start, parameters) = (hashes.len(), self.parameters);
+        if let Some(bases) = self.derived_from() {
+            let samples = derived::samples(&parameters, bases, derived_at.max(self.scaled()));
+            hashes.extend(samples.iter().map(|sample| sample.word));
         }
+        for piece in self.pieces() {
+            let filled = hashes.len();
+            hashes.resize(filled + piece.len(), 0);
+            piece.words().fill(0, &mut hashes[filled..]);
+        }
+        let words = &mut hashes[start..];
+        Kernel::chosen().run(
+            #[inline(always)]
+            || words.iter_mut().for_each(|word| *word = convert(parameters.hash_of(*word))),
+        );
     }
 }
 

@@ -6,6 +6,7 @@
 //! quarter of what the process has, and a file that does not fit in that is read again when its
 //! turn comes, with the rest.
 
+mod advance;
 mod fingerprint;
 mod open;
 mod reader;
@@ -19,6 +20,7 @@ use crate::input::{Format, Source};
 use crate::memory::{self, Pool};
 use crate::wording::Term;
 use crate::{Error, Genome, Inputs, Progress, Result, Sketcher};
+use advance::Advance;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use reader::LISTED_FAILURES;
 use reader::{Overflow, Read, Reader};
@@ -90,9 +92,9 @@ impl Ingest {
         is_known: IsKnown<'_>,
         mut consume: impl FnMut(Vec<Outcome>) -> Result<()> + Send,
     ) -> Result<()> {
-        let stage = self.progress.start(self.sources.len());
+        let advance = Advance::start(&self.progress, &self.sources, self.per_record);
         let mut outcomes: Vec<Outcome> = self.missing.drain(..).map(Outcome::Failed).collect();
-        let (ingest, stage, stopped) = (&self, &stage, &AtomicBool::new(false));
+        let (ingest, advance, stopped) = (&self, &advance, &AtomicBool::new(false));
         let pool = &Pool::new(memory::available() / 4);
         let files = self.sources.len();
         let spare_thread =
@@ -107,7 +109,7 @@ impl Ingest {
                             // The receiver is gone only if consuming failed.
                             let _ = sender
                                 .send((turn, ingest.read(source, is_known, pool, spare_thread)));
-                            stage.advance(1);
+                            advance.end_file();
                         }
                     });
                 }
@@ -119,7 +121,9 @@ impl Ingest {
                 let mut read: Vec<_> =
                     (0..batch.len()).map_while(|_| wait_for(&receiver)).collect();
                 read.sort_unstable_by_key(|file| file.0);
-                let mut pass_on = |outcomes| {
+                let mut pass_on = |outcomes: Vec<Outcome>| {
+                    advance
+                        .end_records(outcomes.len(), outcomes.iter().map(Outcome::letters).sum());
                     ingest
                         .progress
                         .check()
@@ -141,6 +145,7 @@ impl Ingest {
                 }
                 pass_on(std::mem::take(&mut outcomes))?;
             }
+            advance.end();
             // With no file to read, the missing ones are still to be reported.
             if outcomes.is_empty() { Ok(()) } else { consume(outcomes) }
         })
@@ -252,6 +257,10 @@ fn wait_for<T>(receiver: &Receiver<T>) -> Option<T> {
 }
 
 impl Outcome {
+    fn letters(&self) -> u64 {
+        if let Self::Sketched(genome) = self { genome.summary().bases() } else { 0 }
+    }
+
     /// `None` for a genome that was not sketched because it is stored.
     pub fn into_result(self) -> Option<Result<Genome>> {
         match self {

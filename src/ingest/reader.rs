@@ -160,10 +160,10 @@ impl<'a> Reader<'a> {
 
 /// With the postings that storing it makes.
 fn bytes_of(genome: &Genome) -> u64 {
-    let sequence = genome.sequence().into_iter().flat_map(|sequence| sequence.pieces());
+    let sequence = genome.bases().into_iter().flat_map(|sequence| sequence.pieces());
     let parts = genome.pieces().iter().map(|piece| piece.bytes()).chain(sequence);
     let stored: usize = parts.chain([genome.summary().header().bytes()]).map(<[u8]>::len).sum();
-    GENOME_BYTES + (stored + 2 * size_of::<u64>() * genome.samples()) as u64
+    GENOME_BYTES + (stored + 2 * size_of::<u64>() * genome.stored_samples()) as u64
 }
 
 impl Sink for Reader<'_> {

@@ -1,9 +1,9 @@
 //! The records of a sequence file, whole in memory.
 
-use super::Sink;
 use super::source::Part;
+use super::{Sink, parse_records};
 use crate::error::InFile;
-use crate::{Error, Result, memory};
+use crate::{Error, Inputs, Result, memory};
 use std::path::Path;
 
 /// One record of a sequence file, whole in memory.
@@ -40,6 +40,33 @@ impl Record {
         if kept.records.is_empty() {
             return Err(Error::no_sequence().in_file(part.path()));
         }
+        Ok(kept.records)
+    }
+
+    /// Takes records, each a header and its letters, just as if they were read from a FASTA file. So
+    /// gaps and white space are passed over, and protein is refused.
+    pub fn parse_all(
+        records: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
+    ) -> Result<Vec<Self>> {
+        let mut kept = Kept::new(usize::MAX);
+        parse_records(records, &mut kept)?;
+        kept.records.retain(|record| !record.sequence.is_empty());
+        Ok(kept.records)
+    }
+
+    /// As [`read_all`](Self::read_all), for every file, folder and zip of some inputs. The first
+    /// that fails is an error.
+    pub fn read_inputs(inputs: &Inputs) -> Result<Vec<Self>> {
+        let ((sources, failures), mut kept) = (inputs.discover(false), Kept::new(usize::MAX));
+        failures.into_iter().next().map_or(Ok(()), Err)?;
+        for source in sources {
+            let before = kept.bases;
+            source.read(&mut kept, false)?;
+            if kept.bases == before {
+                return Err(Error::no_sequence().in_file(source.path()));
+            }
+        }
+        kept.records.retain(|record| !record.sequence.is_empty());
         Ok(kept.records)
     }
 }

@@ -67,7 +67,7 @@ impl Value<'_> {
 pub(super) fn push_escaped(line: &mut String, text: &str) {
     let quoted = text.contains('"');
     let formula = text.trim_start().starts_with(['=', '+', '-', '@'])
-        && text != "-"
+        && !["+", "-"].contains(&text)
         && !text.parse().is_ok_and(f64::is_finite);
     line.extend(quoted.then_some('"').into_iter().chain(formula.then_some('\'')));
     for letter in text.chars() {
@@ -172,6 +172,7 @@ mod tests {
             ("=1+1", "'=1+1"),
             ("-3.5", "-3.5"),
             ("-", "-"),
+            ("+", "+"),
             ("a\"b", "\"a\"\"b\""),
             ("a\r\n\\", "a\\r\\n\\\\"),
         ] {

@@ -4,8 +4,9 @@ use std::num::{NonZeroU64, NonZeroUsize};
 
 use super::Measure;
 use super::plan::Limits;
+use crate::parameters::percent;
 use crate::wording::Term;
-use crate::{Comparer, Error, Progress, Result};
+use crate::{Comparer, Progress, Result};
 
 /// The settings of a query or a matrix. Results are the same at any thread count; the threads are
 /// those of the current rayon pool. Its methods take any mix of settings. To have the command's
@@ -41,17 +42,6 @@ impl Default for Search {
     fn default() -> Self {
         Self::new(Comparer::default())
     }
-}
-
-fn percent(value: f64, setting: Term) -> Result<f64> {
-    if !(0.0..=100.0).contains(&value) {
-        return Err(Error::parameter(format!("{setting} is a percentage, from 0 to 100")));
-    }
-    // dRep takes 0.95 for 95 %.
-    if value > 0.0 && value < 1.0 {
-        tracing::warn!("{setting} is a percentage, so {value} means {value} %");
-    }
-    Ok(value)
 }
 
 impl Search {

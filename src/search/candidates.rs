@@ -80,7 +80,13 @@ impl<'a> Engine<'a> {
 
     /// Says that so many `rows` will be stored genomes, none of which is paired with itself.
     pub fn expect_stored_rows(&mut self, rows: usize) -> Result<()> {
-        self.screen.iter_mut().try_for_each(|screen| screen.expect_stored_rows(rows))
+        let progress = &self.plan.progress;
+        self.screen.iter_mut().try_for_each(|screen| screen.expect_stored_rows(rows, progress))
+    }
+
+    /// See [`Screen::has_firm_ceilings`].
+    pub fn has_firm_ceilings(&self) -> bool {
+        self.screen.as_ref().is_some_and(Screen::has_firm_ceilings)
     }
 
     /// Whether a stored genome can be in a pair.

@@ -25,13 +25,14 @@ impl<'a> Stepwise<'a> {
         self.0.expect_stored_rows(self.0.database.len()).map(|()| self)
     }
 
-    /// Each of `rows`, with its candidates `among` some genomes that are `wanted` for it.
+    /// Each of `rows`, with its candidates `among` some genomes that are `wanted` for it. Where
+    /// the screen can tell, each comes with an ANI that it will not pass.
     pub fn candidates(
         &self,
         rows: &[Id],
         among: &IdSet,
         wanted: impl Fn(Id, Id) -> bool + Sync,
-    ) -> Result<Vec<Partners>> {
+    ) -> Result<Vec<(Partners, Option<Vec<f32>>)>> {
         let database = self.0.database;
         let pairs = Pairs {
             rows: 0..rows.len(),
@@ -41,7 +42,10 @@ impl<'a> Stepwise<'a> {
         };
         let mut found = Vec::new();
         self.0.screen(&pairs, |row, candidates| {
-            found.push(Partners { of: rows[row], ids: candidates.iter().map(|c| c.id).collect() });
+            let partners =
+                Partners { of: rows[row], ids: candidates.iter().map(|c| c.id).collect() };
+            let ceilings = || candidates.iter().map(|c| c.ceiling as f32).collect();
+            found.push((partners, self.0.has_firm_ceilings().then(ceilings)));
             Ok(())
         })?;
         Ok(found)

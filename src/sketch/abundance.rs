@@ -2,6 +2,7 @@
 
 use super::census::Census;
 use crate::Scaled;
+use crate::genome::{Header, bits};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Abundance {
@@ -53,6 +54,11 @@ impl Abundance {
         histogram.reverse();
         // A pair of neighbours is in the sketch only if both of its k-mers are.
         Self { histogram, d1: (self.d1 as f64 * factor * factor) as u64, exact: false }
+    }
+
+    pub fn write_to(&self, header: &mut Header) {
+        (header.exact, header.distinct, header.d1) = (self.exact, self.distinct(), self.d1);
+        header.histogram = bits::to_leb128(self.histogram.iter().flat_map(|bin| [bin.0, bin.1]));
     }
 
     pub fn distinct(&self) -> u64 {

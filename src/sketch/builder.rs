@@ -1,11 +1,12 @@
 //! Turns a stream of letters into a genome, on all idle threads.
 
-use super::pack::{Layout, Packer, Section};
+use super::pack::{Layout, Packer};
 use super::unfinished::Unfinished;
-use super::{Sketcher, scan};
+use super::{Sketcher, small};
 use crate::genome::sample::Sample;
+use crate::genome::scan::{self, Section};
 use crate::genome::sequence::Keeper;
-use crate::genome::{Header, bits};
+use crate::genome::{Header, LONGEST_DERIVED, bits};
 use crate::memory::{self, Claim, Pool};
 use crate::wording::Term;
 use crate::{Error, Genome, Parameters, Result};
@@ -42,7 +43,8 @@ impl Sketcher {
 
     pub(crate) fn builder(&self, claim: Claim) -> Builder {
         let mut packer = Packer::new(self.kernel, self.parameters.k.get(), self.reads);
-        if self.keep_sequence && !self.reads {
+        // Until it proves long, any assembly may be one whose sketch is derived from its bases.
+        if !self.reads {
             packer.keep_sequence();
         }
         Builder {
@@ -111,6 +113,9 @@ impl Builder {
     }
 
     fn check_limits(&mut self) -> Result<()> {
+        if !self.sketcher.keep_sequence && self.letters() > LONGEST_DERIVED {
+            self.packer.drop_sequence();
+        }
         let layout = self.packer.layout();
         let kept = if self.sections.is_some() { layout.acgt } else { 0 };
         self.claim.raise_to(
@@ -127,7 +132,9 @@ impl Builder {
                 return Ok(());
             } else if layout.letters > MAX_LETTERS {
                 format!("over 500 Gbp of sequence; if these are reads, use {}", Term::Reads)
-            } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS {
+            } else if layout.records.max(layout.runs.len() as u64) >= MAX_RECORDS
+                || layout.kept.as_ref().is_some_and(Keeper::has_too_many_runs)
+            {
                 format!("over 50 million records or gaps; if these are reads, use {}", Term::Reads)
             } else {
                 return Ok(());
@@ -193,11 +200,24 @@ impl Builder {
     }
 
     /// Completes `header`, which comes with the genome's name and origin.
-    pub fn finish(mut self, mut header: Header) -> Result<Genome> {
+    pub fn finish(self, header: Header) -> Result<Genome> {
+        self.finish_by(header, small::is_small)
+    }
+
+    /// `is_small` tells whether a genome of so many k-mers may take the [quick way](small).
+    pub(super) fn finish_by(
+        mut self,
+        mut header: Header,
+        is_small: fn(&Sketcher, u64) -> bool,
+    ) -> Result<Genome> {
         let idle = Packer::new(self.sketcher.kernel, 1, true);
         let (section, layout) = std::mem::replace(&mut self.packer, idle).finish();
         check_sequence(&layout, self.sketcher.parameters.k.get())?;
-        self.scan(section, layout.kmers, false);
+        let is_small = is_small(&self.sketcher, layout.kmers);
+        match &mut self.sections {
+            Some(sections) if is_small => sections.push(Arc::new(section)),
+            _ => self.scan(section, layout.kmers, false),
+        }
         self.wait_for_scans();
         header.digest = layout.digest;
         header.reads = self.sketcher.reads;
@@ -213,9 +233,15 @@ impl Builder {
         }));
         let sections: Option<Vec<&Section>> =
             self.sections.as_ref().map(|sections| sections.iter().map(Arc::as_ref).collect());
-        let genome =
-            self.unfinished.finish(&self.sketcher, sections.as_deref(), header, &mut self.claim)?;
-        Ok(genome.with_sequence(layout.kept.map(Keeper::finish)))
+        let (sketcher, claim) = (&self.sketcher, &mut self.claim);
+        let sequence = layout.kept.map(Keeper::finish);
+        let genome = match sections.as_deref() {
+            Some(sections) if is_small => {
+                small::finish(sketcher, sections, sequence.as_ref(), header, claim)?
+            }
+            sections => self.unfinished.finish(sketcher, sections, header, claim)?,
+        };
+        Ok(genome.with_sequence(sequence.filter(|_| sketcher.keep_sequence)))
     }
 }
 

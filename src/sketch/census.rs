@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rayon::slice::ParallelSliceMut;
 
-use super::loners::without_loners;
+use super::loners;
 use super::neighbours::survey;
-use super::pack::Section;
-use super::scan;
 use crate::genome::sample::Sample;
+use crate::genome::scan::{self, Section};
+use crate::kernel::Kernel;
 use crate::sort::sort_spread;
 use crate::{Parameters, Strand, kmer};
 
@@ -35,6 +35,22 @@ impl Census {
             })
         };
         Self::of_words(parameters, words, kmers, |_, _| ())
+    }
+
+    /// The same for a small genome and a k of up to 32, and its repeated words with their counts.
+    pub fn of_few(
+        parameters: &Parameters,
+        sections: &[&Section],
+        kmers: u64,
+    ) -> (Self, Vec<(u64, u64)>) {
+        let (mut words, mut repeated) = (Vec::with_capacity(kmers as usize + 32), Vec::new());
+        for section in sections {
+            Kernel::chosen().run(
+                #[inline(always)]
+                || scan::push_words(parameters, section, &mut words),
+            );
+        }
+        (Self::of_list(parameters, words, |word, count| repeated.push((word, count))), repeated)
     }
 
     /// The census of a sketch, and its repeated words with their counts. `sections` are needed only
@@ -68,12 +84,19 @@ impl Census {
         count: u64,
         repeated: impl FnMut(u64, u64),
     ) -> Self {
-        match without_loners(words(), count, parameters.k.get()) {
-            Some(kept) => {
-                Self::by_sorting(parameters, || kept.iter().copied(), kept.len() as u64, repeated)
-            }
-            None => Self::by_sorting(parameters, words, count, repeated),
+        match loners::can_be_told(count, parameters.k.get()) {
+            true => Self::of_list(parameters, words().collect(), repeated),
+            false => Self::by_sorting(parameters, words, count, repeated),
         }
+    }
+
+    fn of_list(
+        parameters: &Parameters,
+        mut words: Vec<u64>,
+        repeated: impl FnMut(u64, u64),
+    ) -> Self {
+        loners::drop_most(&mut words, parameters.k.get());
+        Self::by_sorting(parameters, || words.iter().copied(), words.len() as u64, repeated)
     }
 
     fn by_sorting<I: Iterator<Item = u64>>(

@@ -6,72 +6,112 @@
 //! and middle on either strand, and its head and tail on whichever strand they are smaller. A k-mer
 //! is a loner if no other key hashes to the place of any of its keys.
 
+use crate::genome::bits::ones;
 use crate::kernel::Kernel;
 use crate::kmer;
 
 /// With more k-mers than this, the table of keys would be too far out of the cache to pay.
 const MOST: u64 = 1 << 20;
-/// The table has at least this many bits for each k-mer. About one loner in seven is then kept.
-const BITS_PER_KMER: u64 = 48;
+/// The table has at least this many bits for each k-mer. Up to a third of the loners are then kept,
+/// and the next round, with another hash and a smaller table, drops most of those.
+const BITS_PER_KMER: u64 = 24;
+/// Odd numbers whose multiples spread evenly: one for each round.
+const MULTIPLIERS: [u32; 3] = [0x9e37_79b9, 0xc2b2_ae35, 0x27d4_eb2f];
+/// So few words are sorted as quickly as they are sifted.
+const FEW: usize = 64;
+/// The words whose keys are worked out at once.
+const GROUP: usize = 256;
 
-/// The words, less most of the loners. `None` where those are too many, or k too short, to tell.
-pub(super) fn without_loners(
-    words: impl Iterator<Item = u64>,
-    count: u64,
-    k: usize,
-) -> Option<Vec<u64>> {
-    let end = k / 3;
-    if count > MOST || 1 << (4 * end) < 8 * count.max(1) {
-        return None;
+/// Whether the words are few enough, and k long enough, for loners to be most of them.
+pub(super) fn can_be_told(count: u64, k: usize) -> bool {
+    count <= MOST && 1 << (4 * (k / 3)) >= 8 * count.max(1)
+}
+
+/// Drops most of the loners, if they can be told, and keeps the order of the rest.
+pub(super) fn drop_most(words: &mut Vec<u64>, k: usize) {
+    for multiplier in MULTIPLIERS {
+        let before = words.len();
+        if before <= FEW || !can_be_told(before as u64, k) {
+            return;
+        }
+        let bits = (BITS_PER_KMER * before as u64).next_power_of_two().ilog2();
+        Kernel::chosen().run(
+            #[inline(always)]
+            || Round { k, bits, multiplier }.sift(words),
+        );
+        // What is left is then mostly repeats.
+        if words.len() > before / 2 {
+            return;
+        }
     }
-    let words: Vec<u64> = words.collect();
-    let bits = (BITS_PER_KMER * count).next_power_of_two().max(32).ilog2();
-    let ends = kmer::mask(end) | kmer::mask(end) << (2 * (k - end));
-    Kernel::chosen().run(
-        #[inline(always)]
-        || {
-            let keys = |word: u64| {
-                let other = kmer::reverse_complement(word, k);
-                // The last key is inverted, to keep it apart from those of the first kind.
-                let (head, both) = (word >> (2 * end), !(word & ends).min(other & ends));
-                // A k-mer may be a neighbour of its own reverse complement, so it meets its own
-                // key.
-                [head, other >> (2 * end), if (word ^ other) & ends == 0 { head } else { both }]
-            };
-            // The two halves are mixed apart, or the head of a key would cancel its tail.
-            let place = |key: u64| {
-                let folded = key as u32 ^ ((key >> 32) as u32).wrapping_mul(0x85eb_ca6b);
-                folded.wrapping_mul(0x9e37_79b9) >> (32 - bits)
-            };
-            let mut places = vec![0u32; 3 * words.len()];
-            let (heads, rest) = places.split_at_mut(words.len());
-            let (tails, both) = rest.split_at_mut(words.len());
-            for (((head, tail), both), &word) in heads.iter_mut().zip(tails).zip(both).zip(&words) {
-                [*head, *tail, *both] = keys(word).map(place);
+}
+
+#[derive(Clone, Copy)]
+struct Round {
+    k: usize,
+    /// The table has 2 to the power of this many places.
+    bits: u32,
+    multiplier: u32,
+}
+
+impl Round {
+    #[inline(always)]
+    fn sift(self, words: &mut Vec<u64>) {
+        let (mut seen, mut places) = (vec![0u32; 1 << (self.bits - 5)], [[0; GROUP]; 3]);
+        let last = seen.len() - 1;
+        // Few places are hit twice, so those are listed, and only then given bits.
+        let mut again = Vec::new();
+        for group in words.chunks(GROUP) {
+            self.place(group, &mut places);
+            for places in places.iter().flat_map(|places| places[..group.len()].chunks(64)) {
+                let mut hits = 0;
+                for &place in places.iter().rev() {
+                    let word = &mut seen[(place as usize / 32) & last];
+                    hits = hits << 1 | u64::from(*word >> (place % 32) & 1);
+                    *word |= 1 << (place % 32);
+                }
+                again.extend(ones(0, hits).map(|n| places[n]));
             }
-            // Few places are hit twice, so those are listed, and only then given bits.
-            let (mut seen, mut again) = (vec![0u32; 1 << (bits - 5)], vec![0; places.len()]);
-            let mut count = 0;
-            for &place in &places {
-                let word = &mut seen[place as usize / 32];
-                again[count] = place;
-                count += (*word >> (place % 32) & 1) as usize;
-                *word |= 1 << (place % 32);
+        }
+        seen.fill(0);
+        again.iter().for_each(|&place| seen[(place as usize / 32) & last] |= 1 << (place % 32));
+        let is_shared = |place: u32| seen[(place as usize / 32) & last] >> (place % 32) & 1;
+        let mut kept = 0;
+        for start in (0..words.len()).step_by(GROUP) {
+            let group = start..words.len().min(start + GROUP);
+            self.place(&words[group.clone()], &mut places);
+            let [heads, tails, ends] = &places;
+            let mut stays = [0; GROUP];
+            for (n, stays) in stays.iter_mut().enumerate() {
+                *stays = is_shared(heads[n]) | is_shared(tails[n]) | is_shared(ends[n]);
             }
-            seen.fill(0);
-            again[..count].iter().for_each(|&place| seen[place as usize / 32] |= 1 << (place % 32));
-            let is_shared = |place: &u32| seen[*place as usize / 32] >> (place % 32) & 1;
-            let (heads, rest) = places.split_at(words.len());
-            let (tails, both) = rest.split_at(words.len());
-            let (mut words, mut kept) = (words, 0);
-            for (i, ((head, tail), both)) in heads.iter().zip(tails).zip(both).enumerate() {
-                words[kept] = words[i];
-                kept += (is_shared(head) | is_shared(tail) | is_shared(both)) as usize;
+            for (at, stays) in group.zip(stays) {
+                words[kept] = words[at];
+                kept += stays as usize;
             }
-            words.truncate(kept);
-            Some(words)
-        },
-    )
+        }
+        words.truncate(kept);
+    }
+
+    /// Gives each of the three keys of some words its place in the table.
+    #[inline(always)]
+    fn place(self, words: &[u64], [heads, tails, both]: &mut [[u32; GROUP]; 3]) {
+        let (k, end) = (self.k, self.k / 3);
+        let ends = kmer::mask(end) | kmer::mask(end) << (2 * (k - end));
+        // The two halves are mixed apart, or the head of a key would cancel its tail.
+        let place = |key: u64| {
+            let folded = key as u32 ^ ((key >> 32) as u32).wrapping_mul(0x85eb_ca6b);
+            folded.wrapping_mul(self.multiplier) >> (32 - self.bits)
+        };
+        for (((head, tail), both), &word) in heads.iter_mut().zip(tails).zip(both).zip(words) {
+            let other = kmer::reverse_complement(word, k);
+            // The last key is inverted, to keep it apart from those of the first kind.
+            let (first, last) = (word >> (2 * end), !(word & ends).min(other & ends));
+            // A k-mer may be a neighbour of its own reverse complement, so it meets its own key.
+            let last = if (word ^ other) & ends == 0 { first } else { last };
+            (*head, *tail, *both) = (place(first), place(other >> (2 * end)), place(last));
+        }
+    }
 }
 
 #[cfg(test)]
@@ -96,7 +136,8 @@ mod tests {
                 let tail = kmer::mask(k / 2);
                 *word = *word & !tail | kmer::reverse_complement(*word, k) & tail;
             }
-            let kept = without_loners(words.iter().copied(), 2000, k).unwrap();
+            let mut kept = words.clone();
+            drop_most(&mut kept, k);
             assert_eq!(kept[..420], words[..420], "{k}");
             assert!(kept.len() < 900, "{k}: {}", kept.len());
         }
@@ -106,9 +147,9 @@ mod tests {
     fn few_loners_are_kept_of_a_sketch_as_large_as_a_bacterium_has() {
         let mut rng = crate::testing::rng(2);
         for k in [19, 21, 25, 31] {
-            let words = (0..50_000).map(|_| rng.random::<u64>() & kmer::mask(k));
-            let kept = without_loners(words, 50_000, k).unwrap().len();
-            assert!(kept < 50_000 / 7, "{k}: {kept}");
+            let mut words = (0..50_000).map(|_| rng.random::<u64>() & kmer::mask(k)).collect();
+            drop_most(&mut words, k);
+            assert!(words.len() < 50_000 / 30, "{k}: {}", words.len());
         }
     }
 }

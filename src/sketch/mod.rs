@@ -1,8 +1,8 @@
 //! Letters become a genome: a FracMinHash sketch with positions, a histogram and D1.
 //!
-//! The [`builder`] has [`pack`] cut the letters into sections, and [`scan`] sample each section.
-//! [`unfinished`] then settles the density and the histogram. Nothing here knows of files or of the
-//! database.
+//! The [`builder`] has [`pack`] cut the letters into sections, and has each scanned for its
+//! samples. [`unfinished`] then settles the density and the histogram, or [`small`] does for a small
+//! genome. Nothing here knows of files or of the database.
 
 mod abundance;
 mod builder;
@@ -12,8 +12,8 @@ mod neighbours;
 mod origin;
 mod pack;
 mod reads;
-mod scan;
 mod sketcher;
+mod small;
 #[cfg(test)]
 mod tests;
 mod thin;

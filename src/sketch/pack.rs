@@ -3,31 +3,13 @@
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::origin::Fragments;
+use crate::genome::scan::{Section, Stretch};
 use crate::genome::sequence::Keeper;
 use crate::kernel::{Kernel, Packed, is_base};
 use crate::kmer;
 
 /// Words in a section: about a million bases, which stay in the cache while they are scanned.
 const SECTION_WORDS: usize = if cfg!(test) { 1 << 8 } else { 1 << 15 };
-
-/// A piece of a genome. It starts with the end of the section before, so no k-mer is cut.
-#[derive(Debug)]
-pub(super) struct Section {
-    /// The bases, then two words of padding.
-    pub packed: Vec<u64>,
-    pub stretches: Vec<Stretch>,
-}
-
-/// The k-mers of one run that end in one section.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
-    /// The base of the section where the first starts.
-    pub start: usize,
-    pub kmers: usize,
-    /// How many k-mers of the genome come before the first. In a read set, its fragment and its
-    /// offset.
-    pub position: u64,
-}
 
 /// What is known of a genome without hashing it.
 #[derive(Default)]
@@ -104,6 +86,11 @@ impl Packer {
         self.layout.kept = Some(Keeper::default());
     }
 
+    /// Gives up the sequence that it has kept so far.
+    pub fn drop_sequence(&mut self) {
+        self.layout.kept = None;
+    }
+
     /// Gives the open record its ID, or a read that of its fragment.
     pub fn name_record(&mut self, id: &str) {
         self.fragments.iter_mut().for_each(|fragments| fragments.name(id));
@@ -119,8 +106,10 @@ impl Packer {
             let others = letters.iter().take_while(|&&letter| !is_base(letter)).count();
             if others > 0 {
                 self.end_run();
-                self.layout.letters += others as u64;
-                *letters = &letters[others..];
+                let (start, others) = (self.layout.letters, &letters[..others]);
+                self.layout.kept.iter_mut().for_each(|kept| kept.add_others(start, others));
+                self.layout.letters += others.len() as u64;
+                *letters = &letters[others.len()..];
             }
         }
         None

@@ -143,6 +143,39 @@ fn small_genomes_get_the_coarsest_rate_with_enough_hashes() {
     assert_eq!(sketch(100, 70_000).hashes(), 60_000 - 18);
 }
 
+/// That covers sketches that are derived from their bases, and those that are stored.
+#[test]
+fn the_quick_way_for_small_genomes_gives_the_record_of_the_general_way() {
+    let (mut rng, mut derived) = (rng(6), 0);
+    for case in 0..60 {
+        let k = [7, 15, 19, 32][case % 4];
+        let strand = [Strand::Canonical, Strand::Forward][case / 4 % 2];
+        let min_hashes = [0, 50, 200, 1000, 20_000][case % 5];
+        let sketcher = Sketcher::new(parameters(k, rng.random_range(1..200), strand, min_hashes));
+        let records = awkward(&mut rng, k);
+        let [quick, general] = [small::is_small, |_: &Sketcher, _| false].map(|is_small| {
+            let mut builder = sketcher.builder(crate::memory::Pool::new(u64::MAX).claim());
+            for record in &records {
+                builder.push(record).unwrap();
+                builder.end_record();
+            }
+            builder.finish_by(Default::default(), is_small).unwrap()
+        });
+        derived += usize::from(quick.summary().is_derived());
+        let header = |genome: &crate::Genome| genome.summary().edited(|h| h.pieces = 0).unwrap();
+        assert!(header(&quick).header().bytes() == header(&general).header().bytes(), "{case}");
+        for scaled in [quick.scaled(), Scaled::new(2 * quick.scaled().get() + 1).unwrap()] {
+            let [a, b] = [&quick, &general].map(|genome| {
+                let mut samples = Samples::default();
+                samples.load(genome, scaled);
+                (samples.words, samples.places, samples.repeated)
+            });
+            assert!(a == b, "{case}");
+        }
+    }
+    assert!((15..45).contains(&derived), "{derived}");
+}
+
 #[test]
 fn coarsening_gives_the_record_of_a_fresh_sketch() {
     let mut rng = rng(5);

@@ -3,12 +3,21 @@
 use super::Sketcher;
 use super::abundance::Abundance;
 use super::unfinished::{Unfinished, needed_rate};
-use crate::genome::Header;
 use crate::genome::sample::Sample;
 use crate::genome::samples::Samples;
+use crate::genome::{Header, is_worth_deriving};
 use crate::{Error, ErrorKind, Genome, Parameters, Result};
 
 impl Genome {
+    /// An older format stored the sketch of a short genome even beside its sequence.
+    fn derived_if_worth_it(self, parameters: &Parameters) -> Result<Self> {
+        let is_worth_it = is_worth_deriving(parameters, self.summary().bases(), self.scaled());
+        match self.sequence() {
+            Some(bases) if is_worth_it && self.derived_from().is_none() => self.derived(bases),
+            _ => Ok(self),
+        }
+    }
+
     /// The genome as it would have been sketched with `parameters`, whose rate may be coarser.
     pub(crate) fn fitted_to(&self, parameters: &Parameters) -> Result<Self> {
         let summary = self.summary();
@@ -20,7 +29,7 @@ impl Genome {
             return Err(Error::new(ErrorKind::Incompatible, message));
         }
         if self.parameters().scaled >= parameters.scaled {
-            return Ok(self.clone());
+            return self.clone().derived_if_worth_it(parameters);
         }
         let mut stored = Samples::default();
         stored.load_unbroken(self, self.scaled());
@@ -56,6 +65,10 @@ impl Genome {
         }
         let thinned =
             unfinished.seal(sketcher.kernel, parameters, &repeated, &abundance, header)?;
-        Ok(thinned.with_sequence(self.sequence().cloned()))
+        let thinned = match self.derived_from() {
+            Some(bases) => thinned.derived(bases)?,
+            None => thinned,
+        };
+        thinned.with_sequence(self.sequence().cloned()).derived_if_worth_it(parameters)
     }
 }

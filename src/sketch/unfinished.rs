@@ -1,18 +1,18 @@
 //! The last steps of a sketch: its density, its counts, its histogram and D1.
 
+use super::Sketcher;
 use super::abundance::Abundance;
 use super::census::{Census, count_words};
-use super::pack::Section;
 use super::reads::Sightings;
-use super::{Sketcher, scan};
 use crate::genome::sample::{Place, Sample};
-use crate::genome::{Header, bits, piece};
+use crate::genome::scan::{self, Section};
+use crate::genome::{Header, piece};
 use crate::kernel::{ABSENT, Kernel, WordTable};
 use crate::memory::Claim;
 use crate::{Genome, Parameters, Result, Scaled, Summary};
 
 /// A genome of up to this many k-mers always gets exact counts.
-const SMALL: u64 = 500_000;
+pub(super) const SMALL: u64 = 500_000;
 /// So does one of up to this many, if repeats fill more than [`REPEAT_RICH`] of it.
 pub(super) const CENTROMERE: u64 = 16_000_000;
 const REPEAT_RICH: f64 = 0.25;
@@ -23,10 +23,10 @@ const ENCODED_AT_ONCE: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
 
 /// The memory for each sample of an assembly, and each sighting in a read set, at the peak of
 /// sketching.
-const SAMPLE_BYTES: u64 = 40;
+pub(super) const SAMPLE_BYTES: u64 = 40;
 const SIGHTING_BYTES: u64 = 28;
 /// For each k-mer that is counted exactly, up to the size of one pass.
-const COUNTED_BYTES: (u64, u64) = (24, 600 << 20);
+pub(super) const COUNTED_BYTES: (u64, u64) = (24, 600 << 20);
 
 /// The samples of a genome, as they arrive from the scan.
 pub(super) struct Unfinished {
@@ -193,11 +193,7 @@ impl Unfinished {
         }
         header.scaled = self.scaled.get();
         header.pieces = pieces.len() as u32;
-        header.exact = abundance.exact;
-        header.distinct = abundance.distinct();
-        header.d1 = abundance.d1;
-        header.histogram =
-            bits::to_leb128(abundance.histogram.iter().flat_map(|bin| [bin.0, bin.1]));
+        abundance.write_to(&mut header);
         Ok(Genome::new(Summary::new(&header)?, *parameters, pieces))
     }
 }

@@ -4,11 +4,12 @@ use redb::{Table, WriteTransaction};
 
 use super::database::{find_id, read_summary};
 use super::index::{IDS, Index};
-use super::manifest::{FORMAT_VERSION, Manifest};
+use super::manifest::{FORMAT_VERSION, INDEX_VERSION, Manifest};
 use super::tables::{
     CHUNKS, HEADERS, NAMES, OLD_INDEX, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
 };
 use super::{Class, Id};
+use crate::genome::Sequence;
 use crate::wording::Term;
 use crate::{Error, Genome, Result, Summary};
 
@@ -26,9 +27,9 @@ pub(super) struct Change<'t> {
 }
 
 impl<'t> Change<'t> {
-    /// A file of an older format takes the newest one. Only its index differs, which is dropped.
+    /// A file of an older format takes the newest one. The index of versions 1 and 2 is dropped.
     pub fn begin(transaction: &'t WriteTransaction, manifest: Manifest) -> Result<Self> {
-        let is_old = manifest.version < FORMAT_VERSION;
+        let is_old = manifest.version < INDEX_VERSION;
         if is_old {
             transaction.delete_table(OLD_INDEX).stored()?;
         }
@@ -62,11 +63,13 @@ impl<'t> Change<'t> {
         let id = self.manifest.roster.len() as Id;
         self.manifest.roster.push(Class::of(genome.summary()));
         self.write_summary(id, genome.summary())?;
-        for (piece, n) in genome.pieces().iter().zip(0..) {
+        let bases = genome.derived_from().inspect(|_| self.manifest.derived.insert(id));
+        let sketch = genome.pieces().iter().map(|piece| piece.bytes());
+        for (piece, n) in sketch.chain(bases.into_iter().flat_map(Sequence::pieces)).zip(0..) {
             let key = piece_key(id, n);
-            self.pieces.insert(key, Slot::Piece(key).seal(piece.bytes()).as_slice()).stored()?;
+            self.pieces.insert(key, Slot::Piece(key).seal(piece).as_slice()).stored()?;
         }
-        self.samples += genome.samples() as u64;
+        self.samples += genome.summary().indexed_samples(genome.parameters().scaled);
         self.fill_sequence(id, genome).map(drop)
     }
 
@@ -82,6 +85,9 @@ impl<'t> Change<'t> {
             return Ok(false);
         }
         sequenced.insert(id);
+        if self.manifest.derived.contains(id) {
+            return Ok(true);
+        }
         for (piece, n) in sequence.pieces().zip(0..) {
             let key = piece_key(id, n);
             table.insert(key, Slot::Sequence(key).seal(piece).as_slice()).stored()?;
@@ -111,6 +117,7 @@ impl<'t> Change<'t> {
             table.retain_in(piece_key(id, 0)..=piece_key(id, u32::MAX), |_, _| false).stored()?;
         }
         self.manifest.sequenced.iter_mut().for_each(|sequenced| sequenced.remove(id));
+        self.manifest.derived.remove(id);
         *self.manifest.roster.get_mut(id as usize).ok_or_else(|| Slot::Header(id).missing())? =
             Class::REMOVED;
         Ok(())

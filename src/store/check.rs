@@ -94,6 +94,7 @@ impl Database {
             sound.push(Copied { id, with_sequence: findings.note(&part, sequence)?.is_some() });
             let listed =
                 database.roster().get(id as usize).is_some_and(|class| class.describes(&summary))
+                    && database.derived().contains(id) == summary.is_derived()
                     && database.id_of(name).is_ok_and(|found| found == Some(id));
             let expected = if id < database.manifest.index.indexed { digest } else { 0 };
             if !database.roster().is_empty()
@@ -142,8 +143,8 @@ impl Database {
     /// Reads a genome, and gives the digest that its postings should have, and its summary.
     fn index_digest_of(&self, id: Id) -> Result<(u64, Summary)> {
         let genome = self.genome_of(id)?;
-        let mut postings = vec![0; genome.samples()];
-        index::fill_postings(&genome, id, &mut postings);
+        let mut postings = Vec::new();
+        index::push_postings(&genome, id, &mut postings);
         sort_spread(&mut postings);
         postings.dedup();
         Ok((postings.into_iter().fold(0, add_to_digest), genome.summary().detached()?))

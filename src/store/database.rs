@@ -10,7 +10,7 @@ use redb::{ReadOnlyTable, ReadableDatabase, ReadableTable};
 use super::guard::guarded;
 use super::index::chunk::Chunks;
 use super::index::segment::Segment;
-use super::manifest::{FORMAT_VERSION, Manifest};
+use super::manifest::{FORMAT_VERSION, INDEX_VERSION, Manifest};
 use super::open::{self, Handle};
 use super::tables::{
     CHUNKS, HEADERS, NAMES, PIECES, ROOT, SEQUENCES, Slot, Stored, Value, piece_key,
@@ -18,6 +18,7 @@ use super::tables::{
 use super::tap::Tap;
 use super::{Class, Id, IdSet, file, guard};
 use crate::genome::Sequence;
+use crate::genome::archive::Bytes;
 use crate::genome::piece::HeldPiece;
 use crate::wording::Term;
 use crate::{Error, ErrorKind, Genome, Parameters, Result, Summary};
@@ -106,7 +107,7 @@ impl Database {
             }
             table => table.ok(),
         };
-        let has_chunks = strict && manifest.as_ref().is_ok_and(|m| m.version == FORMAT_VERSION);
+        let has_chunks = strict && manifest.as_ref().is_ok_and(|m| m.version >= INDEX_VERSION);
         let table = match transaction.open_table(CHUNKS).stored() {
             Err(error) if has_chunks => return Err(error),
             table => table.ok(),
@@ -192,7 +193,7 @@ impl Database {
         &self.path
     }
 
-    pub(super) fn id_of(&self, name: &str) -> Result<Option<Id>> {
+    pub(crate) fn id_of(&self, name: &str) -> Result<Option<Id>> {
         guarded(&self.path, || find_id(&self.names, name))
     }
 
@@ -238,7 +239,7 @@ impl Database {
 
     /// Says how to speed up a search, if the file is in an older format and large enough to matter.
     pub(crate) fn suggest_indexing(&self) {
-        if self.manifest.version < FORMAT_VERSION && self.len() > QUICKLY_READ {
+        if self.manifest.version < INDEX_VERSION && self.len() > QUICKLY_READ {
             tracing::info!(
                 "{}: it is in format version {}, so a search reads all of it; {} upgrades it",
                 self.path.display(),
@@ -279,8 +280,40 @@ impl Database {
         self.sequences.is_some()
     }
 
-    /// `None` if it is not stored.
+    /// The genomes that have their bases in the place of their sketch.
+    pub(crate) fn derived(&self) -> &IdSet {
+        &self.manifest.derived
+    }
+
+    /// Whether [`bases_of`](Self::bases_of) has those of a genome.
+    pub(crate) fn has_bases(&self, id: Id) -> bool {
+        self.derived().contains(id) || self.manifest.has_sequence(id)
+    }
+
+    /// A genome's bases, whether they were kept for alignment or stand for its sketch.
+    pub(crate) fn bases_of(&self, id: Id, summary: &Summary) -> Result<Option<Sequence>> {
+        match summary.is_derived() {
+            true => self.derived_from(id, summary).map(Some),
+            false => self.sequence_of(id, summary),
+        }
+    }
+
+    fn derived_from(&self, id: Id, summary: &Summary) -> Result<Sequence> {
+        guarded(&self.path, || Sequence::read(summary, |n| self.piece(id, n)))
+    }
+
+    fn piece(&self, id: Id, n: u32) -> Result<Bytes> {
+        let key = piece_key(id, n);
+        Slot::Piece(key).hold(self.pieces.get_owned(key).stored()?)
+    }
+
+    /// `None` if it was not kept.
     pub(crate) fn sequence_of(&self, id: Id, summary: &Summary) -> Result<Option<Sequence>> {
+        if summary.is_derived() {
+            let is_kept = self.manifest.has_sequence(id)
+                || (self.roster().is_empty() && self.keeps_sequence());
+            return is_kept.then(|| self.derived_from(id, summary)).transpose();
+        }
         guarded(&self.path, || {
             let stored = |n| self.sequences.as_ref().map(|table| table.get_owned(piece_key(id, n)));
             let stored = |n| Ok::<_, Error>(stored(n).transpose().stored()?.flatten());
@@ -301,10 +334,11 @@ impl Database {
     /// A genome without its sequence.
     pub(crate) fn genome_of(&self, id: Id) -> Result<Genome> {
         let summary = self.summary_of(id)?;
-        let piece = |n| {
-            let key = piece_key(id, n);
-            HeldPiece::hold(Slot::Piece(key).hold(self.pieces.get_owned(key).stored()?)?)
-        };
+        if summary.is_derived() {
+            let bases = self.derived_from(id, &summary)?;
+            return Ok(Genome::of_bases(summary, self.parameters, bases));
+        }
+        let piece = |n| HeldPiece::hold(self.piece(id, n)?);
         let pieces =
             guarded(&self.path, || (0..summary.header().pieces.to_native()).map(piece).collect())?;
         Ok(Genome::new(summary, self.parameters, pieces))

@@ -36,6 +36,14 @@ impl IdSet {
         self.word(id / 64) >> (id % 64) & 1 == 1
     }
 
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|&word| word == 0)
+    }
+
     pub fn insert(&mut self, id: Id) {
         let word = id as usize / 64;
         self.0.resize(self.0.len().max(word + 1), 0);

@@ -15,10 +15,15 @@ pub(super) const BATCH_HASHES: u64 = 2_500_000;
 /// However sparse a sketch is, its sequence counts as a hash for this many bases.
 const BASES_PER_HASH: u64 = 100;
 
+/// A genome with a derived sketch counts as at least so many, for its header and its page.
+const LEAST_WEIGHT: u64 = 250;
+
 /// What a genome counts towards [`BATCH_HASHES`].
 pub(super) fn weight(genome: &Genome) -> u64 {
-    let bases = if genome.has_sequence() { genome.summary().bases() } else { 0 };
-    genome.summary().hashes().max(bases / BASES_PER_HASH)
+    let bases = if genome.bases().is_some() { genome.summary().bases() } else { 0 };
+    let hashes =
+        if genome.summary().is_derived() { LEAST_WEIGHT } else { genome.summary().hashes() };
+    hashes.max(bases / BASES_PER_HASH)
 }
 
 /// What became of a batch of genomes.

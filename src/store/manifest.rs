@@ -13,7 +13,11 @@ use crate::genome::archive;
 use crate::{Error, ErrorKind, KmerLength, Parameters, Result, Scaled, Strand, Summary};
 
 /// The format that this version writes. It reads the older ones too.
-pub(super) const FORMAT_VERSION: u32 = 3;
+pub(super) const FORMAT_VERSION: u32 = 4;
+/// The first version whose index is read.
+pub(super) const INDEX_VERSION: u32 = 3;
+/// The first version with derived sketches.
+const DERIVED_VERSION: u32 = 4;
 /// The version in which a file that keeps sequence differs from others by its number alone.
 const SEQUENCE_VERSION: u32 = 2;
 
@@ -22,6 +26,7 @@ const PARAMETERS_KEY: &[u8] = b"parameters";
 const MANIFEST_KEY: &[u8] = b"manifest";
 const SEGMENTS_KEY: &[u8] = b"segments";
 const SEQUENCED_KEY: &[u8] = b"sequenced";
+const DERIVED_KEY: &[u8] = b"derived";
 
 #[derive(Archive, Serialize)]
 struct StoredParameters {
@@ -120,7 +125,9 @@ pub(super) struct Manifest {
     pub roster: Vec<Class>,
     /// If the database keeps sequence: the genomes that have theirs.
     pub sequenced: Option<IdSet>,
-    /// In an older format, it holds no genome.
+    /// The genomes that have their bases in the place of their sketch.
+    pub derived: IdSet,
+    /// In versions 1 and 2, it holds no genome.
     pub index: Index,
 }
 
@@ -130,6 +137,7 @@ impl Default for Manifest {
             version: FORMAT_VERSION,
             roster: Vec::new(),
             sequenced: None,
+            derived: IdSet::default(),
             index: Index::default(),
         }
     }
@@ -210,7 +218,7 @@ where
 impl Manifest {
     pub fn read(root: &impl ReadableTable<&'static [u8], Value>) -> Result<Self> {
         let version = read_version(root)?;
-        let (StoredManifest { roster, keeps_sequence }, index) = if version < FORMAT_VERSION {
+        let (StoredManifest { roster, keeps_sequence }, index) = if version < INDEX_VERSION {
             let OldManifest { roster, .. } = read_archive(root, MANIFEST_KEY)?;
             let class = |[size, sparseness]: [u8; 2]| Class { size, sparseness, repeats: u8::MAX };
             let roster = roster.into_iter().map(class).collect();
@@ -221,9 +229,10 @@ impl Manifest {
         } else {
             (read_archive(root, MANIFEST_KEY)?, read_archive(root, SEGMENTS_KEY)?)
         };
-        let sequenced =
-            keeps_sequence.then(|| read(root, SEQUENCED_KEY, |bytes| Ok(IdSet::from_bytes(bytes))));
-        Ok(Self { version, roster, sequenced: sequenced.transpose()?, index })
+        let ids = |key| read(root, key, |bytes| Ok(IdSet::from_bytes(bytes)));
+        let sequenced = keeps_sequence.then(|| ids(SEQUENCED_KEY)).transpose()?;
+        let derived = if version < DERIVED_VERSION { IdSet::default() } else { ids(DERIVED_KEY)? };
+        Ok(Self { version, roster, sequenced, derived, index })
     }
 
     /// Writes all but the index.
@@ -232,6 +241,7 @@ impl Manifest {
         if let Some(sequenced) = &self.sequenced {
             write(root, SEQUENCED_KEY, &sequenced.to_bytes())?;
         }
+        write(root, DERIVED_KEY, &self.derived.to_bytes())?;
         let (roster, keeps_sequence) = (self.roster.clone(), self.sequenced.is_some());
         write(root, MANIFEST_KEY, &archive::serialize(&StoredManifest { roster, keeps_sequence })?)
     }

@@ -8,7 +8,7 @@ use rand::RngExt;
 use redb::backends::InMemoryBackend;
 use redb::{BackendError, StorageBackend};
 
-use super::index::{fill_postings, posting};
+use super::index::posting;
 use super::tap::Tapped;
 use super::*;
 use crate::testing::{dna, rng};
@@ -123,9 +123,15 @@ fn a_write_that_fails_at_any_point_leaves_a_committed_state() {
     assert!(failures > 30);
 }
 
+/// Those of all its samples, however dense its sketch is.
+fn hashes_of(genome: &Genome) -> Vec<u64> {
+    let mut hashes = Vec::new();
+    genome.push_hashes(Scaled::ALL, &mut hashes, |hash| hash);
+    hashes
+}
+
 fn postings_of(genome: &Genome, id: Id) -> Vec<u64> {
-    let mut postings = vec![0; genome.samples()];
-    fill_postings(genome, id, &mut postings);
+    let mut postings = Vec::from_iter(hashes_of(genome).into_iter().map(|hash| posting(hash, id)));
     postings.sort_unstable();
     postings.dedup();
     postings
@@ -134,8 +140,7 @@ fn postings_of(genome: &Genome, id: Id) -> Vec<u64> {
 /// Checks the answer of the index for the hashes of `query`. `genomes` are by id.
 #[track_caller]
 fn assert_finds_what_a_scan_finds(database: &Database, genomes: &[Genome], query: &Genome) {
-    let mut hashes = vec![0; query.samples()];
-    query.fill_hashes(&mut hashes, |hash| hash);
+    let hashes = hashes_of(query);
     let (mut probes, mut holders) = (Probes::default(), Holders::default());
     // Twice over, as probes need be neither sorted nor distinct.
     (0..2).for_each(|_| probes.extend(&hashes));
@@ -211,9 +216,8 @@ fn the_filter_of_shared_keys_passes_them_all_and_few_others() {
         writer.insert(some, false).unwrap();
     }
     let database = writer.snapshot().unwrap();
-    assert_eq!(database.manifest.index.segments.len(), 2);
-    let mut hashes = vec![0; genomes[19].samples()];
-    genomes[19].fill_hashes(&mut hashes, |hash| hash);
+    assert!(database.manifest.index.segments.len() > 1);
+    let hashes = hashes_of(&genomes[19]);
     let answers = |only, among: &IdSet| {
         let (mut probes, mut holders) = (Probes::default(), Holders::default());
         probes.only = only;
@@ -223,7 +227,10 @@ fn the_filter_of_shared_keys_passes_them_all_and_few_others() {
     };
     let (only, others) = (SharedKeys::of(&database).unwrap().map(Arc::new), (0..19).collect());
     assert_eq!(answers(only.clone(), &others), answers(None, &others));
-    assert!(answers(only, &database.ids()).iter().sum::<u64>() < hashes.len() as u64 / 8);
+    // The index has only some hashes of a derived sketch, and the filter can judge no others.
+    let indexed = answers(only, &database.ids()).into_iter().zip(&hashes);
+    let indexed = Vec::from_iter(indexed.filter(|one| *one.1 <= parameters().scaled.threshold()));
+    assert!(indexed.iter().map(|one| one.0).sum::<u64>() < indexed.len() as u64 / 8);
 }
 
 #[test]

@@ -199,7 +199,8 @@ fn a_read_set_is_stored_beside_sequence_but_never_aligned() {
 #[test]
 fn a_damaged_sequence_is_refused_and_its_sketch_is_salvaged() {
     let lab = outbreak();
-    lab.out("add db isolates/s00.fa isolates/s03.fa --keep-sequence");
+    // With a dense sketch, a genome this short would have its sequence in the place of that.
+    lab.out("add db isolates/s00.fa isolates/s03.fa --keep-sequence --min-hashes 0");
     let mut bytes = lab.read("db");
     let at = memchr::memmem::find(&bytes, b"record_1\nrecord_2\n").unwrap();
     bytes[at + 2000] ^= 1;
@@ -208,5 +209,5 @@ fn a_damaged_sequence_is_refused_and_its_sketch_is_salvaged() {
     lab.run("check db --salvage saved").says(1, &["whose sketch is whole", "sequence"]);
     assert_eq!(lab.out("matrix saved"), lab.out("matrix db"));
     lab.run("add saved isolates").says(0, &["1 with sequence filled in"]);
-    assert_eq!(lab.out("matrix saved --align"), lab.out("matrix isolates --align"));
+    assert_eq!(lab.out("matrix saved --align"), lab.out("matrix isolates --align --min-hashes 0"));
 }

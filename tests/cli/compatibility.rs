@@ -105,7 +105,7 @@ fn a_newer_format_is_refused_by_name_and_left_alone() {
     drop(file);
     let before = lab.read("db");
     for line in ["list db", "add db unknown.fna", "compact db", "check db", "merge out db"] {
-        lab.run(line).says(1, &["db", "format version 7", "up to version 3", "upgrade"]);
+        lab.run(line).says(1, &["db", "format version 7", "up to version 4", "upgrade"]);
     }
     assert!(lab.read("db") == before);
 }
@@ -125,21 +125,54 @@ fn format_3_finds_through_its_index_what_it_finds_without() {
     }
 }
 
+/// Nor are those in `fixtures/format-4`. Its genomes are held as their bases, but for one.
+#[test]
+fn format_4_derives_the_sketches_that_it_was_written_with() {
+    let lab = Lab::with_fixtures();
+    lab.write("db", lab.read("format-4/v4.kmerdb"));
+    std::fs::remove_dir_all(lab.path("genomes")).unwrap();
+    for upkeep in ["check db", "rename db renamed renamed", "compact db"] {
+        lab.out(upkeep);
+        assert_eq!(lab.out("list db --histogram").as_bytes(), lab.read("format-4/list.tsv"));
+        let shared = lab.shell("kmerdb matrix db --estimator containment | cut -f 1-3,8").ok();
+        assert_eq!(shared.as_bytes(), lab.read("format-4/shared.tsv"));
+        assert_eq!(lab.out("export db renamed").as_bytes(), lab.read("format-4/ambiguous.fna"));
+        assert!(lab.out("export db alpha-3").contains(">alpha-3_3\n"));
+        lab.run("export db other-1").says(1, &["other-1", "not stored"]);
+    }
+}
+
+/// Those files hold the dense sketches of short genomes, which a new one derives.
+#[test]
+fn a_derived_sketch_gives_every_value_that_a_stored_one_gave() {
+    let lab = Lab::with_fixtures();
+    lab.write("old", lab.read("format-1/v1.kmerdb"));
+    lab.out("remove old renamed sample");
+    lab.out("add new genomes repeats/satellite-mutated.fna --min-hashes 1000");
+    lab.out("remove new gamma-1 beta-2");
+    for line in ["matrix DB --min-ani 0", "matrix DB", "query DB unknown.fna repeats/satellite.fna"]
+    {
+        let [old, new] = ["old", "new"]
+            .map(|database| lab.out(&format!("{} --all-estimators", line.replace("DB", database))));
+        assert!(old == new && rows(&old).len() > 3, "{line}");
+    }
+}
+
 #[test]
 fn an_older_format_is_upgraded_by_its_first_change_and_keeps_its_answers() {
     let lab = Lab::with_fixtures();
     let version = || lab.rows("info db")[0]["value"].to_owned();
     let answers =
         || ["list db --histogram", "matrix db", "query db unknown.fna"].map(|line| lab.out(line));
-    for old in ["1", "2"] {
+    for old in ["1", "2", "3"] {
         for change in ["rename db renamed renamed", "compact db"] {
             lab.write("db", lab.read(&format!("format-{old}/v{old}.kmerdb")));
             let before = answers();
             assert_eq!(version(), old);
             let ran = lab.run(change);
-            assert!(ran.stderr.contains("upgraded to format version 3"), "{}", ran.stderr);
+            assert!(ran.stderr.contains("upgraded to format version 4"), "{}", ran.stderr);
             lab.out("check db");
-            assert_eq!((version().as_str(), answers()), ("3", before));
+            assert_eq!((version().as_str(), answers()), ("4", before));
         }
     }
 }

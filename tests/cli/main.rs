@@ -2,11 +2,14 @@
 
 mod accuracy;
 mod aligning;
+mod catalogues;
 mod compatibility;
 mod crashes;
 mod damage;
 mod dereplicating;
 mod estimators;
+mod exporting;
+mod finding;
 mod formats;
 mod guards;
 mod hard_pairs;

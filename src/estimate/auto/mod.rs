@@ -26,6 +26,7 @@ mod gaps;
 mod homology;
 pub(crate) mod noise;
 mod overlaps;
+mod quota;
 mod set;
 mod stretches;
 #[cfg(test)]
@@ -34,10 +35,12 @@ mod tests;
 pub use calibration::Evidence;
 pub(super) use finding::is_trace;
 pub(super) use homology::Homology;
+pub(crate) use quota::{Need, Quota};
 
 use super::chance;
 use super::comparison::Assessment;
 use super::matching::Pair;
+use crate::Summary;
 use crate::kernel::Kernel;
 use constants::{
     DENSE, DENSE_SATELLITE, LEAST_CORRECTED, LEAST_SHARED, MOST_CHANCE, MOST_HAPLOTYPES,
@@ -66,6 +69,19 @@ pub(crate) struct Floor {
     pub identity: f64,
     /// For the larger aligned fraction.
     pub aligned: f64,
+    /// For two short genomes.
+    pub quota: Option<Quota>,
+}
+
+impl Floor {
+    /// Whether two short genomes have too few hashes in common, at the rate of their comparison.
+    pub fn misses_quota(&self, shared: u64, [a, b]: [&Summary; 2]) -> bool {
+        let theta = a.scaled().max(b.scaled()).fraction();
+        let is_assemblies = !a.is_reads() && !b.is_reads();
+        self.quota
+            .filter(|_| is_assemblies && a.kmers().max(b.kmers()) <= SHORT_GENOME)
+            .is_some_and(|quota| quota.rules_out(shared, theta, [a, b].map(|g| quota.need(g))))
+    }
 }
 
 /// Whether two genomes are aligned from their samples, given the k-mers of the longer one and the
@@ -76,7 +92,7 @@ pub(crate) fn is_short(kmers: f64, theta: f64) -> bool {
 
 pub(super) fn assess(pair: &Pair<'_>, scratch: &mut Scratch, z: f64) -> Assessment {
     scratch.evidence = None;
-    if pair.shared == 0 {
+    if pair.shared == 0 || scratch.floor.misses_quota(pair.shared, pair.sides.map(|s| s.summary)) {
         return Assessment::default();
     }
     let found = Kernel::chosen().run(

@@ -71,3 +71,18 @@ pub(crate) fn score_interval(
     let estimate = estimate.clamp(0.0, 1.0);
     accepted(estimate, |q| estimate - q, |q| z * variance(q).sqrt())
 }
+
+/// A count is too low to be believed if its chance is under e to the minus this: once in nine million.
+const SURPRISE: f64 = 16.0;
+
+/// A mean above which a count [is too few](is_too_few).
+pub(crate) fn highest_mean(count: f64) -> f64 {
+    count + SURPRISE + (SURPRISE * (SURPRISE + 2.0 * count)).sqrt()
+}
+
+/// Whether a count is too low to be believed where there should be `mean`, by Chernoff's bound.
+#[inline]
+pub(crate) fn is_too_few(count: f64, mean: f64) -> bool {
+    mean - count > SURPRISE
+        && mean - count + count * (count.max(f64::MIN_POSITIVE) / mean).ln() > SURPRISE
+}

@@ -47,7 +47,8 @@ impl<'a> Confirmer<'a> {
         Self { plan, row, prepared: None }
     }
 
-    /// The final result for a pair, and its alignment if it has one.
+    /// The final result for a pair, and its alignment if it has one. The interval of that is left
+    /// for [`hit`](Self::hit), since it takes as long as a short alignment does.
     pub fn confirm(
         &mut self,
         other: &Genome,
@@ -62,10 +63,19 @@ impl<'a> Confirmer<'a> {
         };
         let pair = [&*own, &prepare(other)?];
         let alignment = align::align(Kernel::chosen(), pair, &self.plan.progress)?;
-        Ok((aligned(sketched, &alignment, self.plan.comparer.level()), Some(alignment)))
+        Ok((aligned(sketched, &alignment), Some(alignment)))
     }
 
-    pub fn hit(&self, other: &Genome, comparison: Comparison, alignment: Option<Alignment>) -> Hit {
+    pub fn hit(
+        &self,
+        other: &Genome,
+        mut comparison: Comparison,
+        alignment: Option<Alignment>,
+    ) -> Hit {
+        if let Some(alignment) = alignment.as_ref().filter(|_| comparison.ani.is_some()) {
+            let interval = alignment.interval(self.plan.comparer.level());
+            (comparison.ani_low, comparison.ani_high) = interval.unzip();
+        }
         let pair = [self.row, other];
         let regions = self.plan.region_length.map(|window| match alignment {
             Some(alignment) => Regions::of_alignment(pair, alignment, window),
@@ -91,7 +101,7 @@ pub(in crate::search) fn no_sequence(genome: &Summary) -> Error {
         )
     } else {
         format!(
-            "the sequence of {name} is not stored, so it cannot be aligned; read its file again with {}",
+            "the sequence of {name} was not kept for alignment; read its file again with {}",
             Term::KeepSequence
         )
     };
@@ -99,20 +109,19 @@ pub(in crate::search) fn no_sequence(genome: &Summary) -> Error {
 }
 
 /// Puts what an alignment says in the place of what the sketches said.
-fn aligned(sketched: &Comparison, alignment: &Alignment, level: f64) -> Comparison {
+fn aligned(sketched: &Comparison, alignment: &Alignment) -> Comparison {
     let (tally, fractions) = (alignment.tally(), alignment.aligned_fractions());
     // The scraps between tandem arrays say nothing of a pair that is mostly arrays.
     let is_scraps =
         alignment.skipped > tally.columns && fractions.iter().all(|&af| af < Comparison::LOW_AF);
     let ani = tally.identity().filter(|_| !is_scraps);
-    let (ani_low, ani_high) = ani.and_then(|_| alignment.interval(level)).unzip();
     let [af_query, af_reference] = fractions.map(|af| ani.and(Some(af)));
     let (snps, indels) = ani.map(|_| alignment.differences).unzip();
     let total_ani = (!is_scraps).then(|| alignment.total_identity());
     let mut found = Comparison {
         ani,
-        ani_low,
-        ani_high,
+        ani_low: None,
+        ani_high: None,
         af_query,
         af_reference,
         total_ani,

@@ -20,6 +20,7 @@ use super::plan::Direction;
 use super::screen::Candidate;
 use super::{Hit, Plan, RowGenome};
 use crate::align::Prepared;
+use crate::estimate::auto::Floor;
 use crate::estimate::auto::noise::Noise;
 use crate::estimate::{Known, is_natural_target};
 use crate::genome::samples::Samples;
@@ -53,6 +54,7 @@ pub(super) struct Comparers<'a> {
     comparers: Vec<Mutex<Comparer>>,
     /// The buffers of earlier tiles.
     spare: Spares<Samples>,
+    floor: Floor,
     noise: Option<Noise>,
     gate: Gate,
     compared: AtomicUsize,
@@ -83,16 +85,14 @@ struct Job<'a> {
 
 impl<'a> Comparers<'a> {
     pub fn new(plan: &'a Plan, database: &'a Database) -> Self {
-        let comparer = |_| {
-            let mut comparer = plan.comparer.clone();
-            comparer.set_floor(plan.floor());
-            Mutex::new(comparer)
-        };
+        let floor = plan.floor(database);
+        let comparer = |_| Mutex::new(plan.comparer.with_floor(floor));
         Self {
             plan,
             database,
             comparers: (0..=rayon::current_num_threads()).map(comparer).collect(),
             spare: Spares::default(),
+            floor,
             noise: plan.noise(database),
             gate: alignment_gate(),
             compared: AtomicUsize::new(0),
@@ -202,7 +202,7 @@ impl<'a> Comparers<'a> {
         }
         // Its buffers are its own, so that a thread holds none while it waits.
         self.gate.admit(Prepared::bytes(row.summary()) + largest, || {
-            self.run_with(&mut self.plan.comparer.clone(), row, jobs, tile)
+            self.run_with(&mut self.plan.comparer.with_floor(self.floor), row, jobs, tile)
         })
     }
 
@@ -238,6 +238,7 @@ impl<'a> Comparers<'a> {
             }
             let pair = [row.summary(), other.summary()];
             if !self.plan.is_hopeful(&sketched, pair)
+                || self.floor.misses_quota(sketched.shared, pair)
                 || self.noise.is_some_and(|noise| noise.includes(&sketched, pair))
             {
                 continue;

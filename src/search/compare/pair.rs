@@ -33,7 +33,8 @@ impl Search {
 }
 
 impl Plan {
-    /// Compares pairs of stored genomes on all threads, each with its first as the query.
+    /// Compares pairs of stored genomes on all threads, each with its first as the query. An
+    /// aligned pair gets no interval.
     pub fn compare_stored(
         &self,
         database: &Database,

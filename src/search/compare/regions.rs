@@ -64,7 +64,7 @@ impl Regions {
 
     /// `regions` count letters from the start of each genome's first record.
     fn new(pair: [&Genome; 2], regions: impl Iterator<Item = Region>) -> Self {
-        let records = pair.map(records);
+        let records = pair.map(|genome| genome.summary().named_records(genome.sequence()));
         let starts = records.each_ref().map(|records| {
             let lengths = records.iter().map(|record| record.1);
             lengths
@@ -102,18 +102,6 @@ fn unplaced(
         columns,
         cigar,
     }
-}
-
-fn records(genome: &Genome) -> Vec<(String, u64)> {
-    let (summary, name) = (genome.summary(), genome.summary().name());
-    let mut ids =
-        genome.sequence().map(|sequence| sequence.record_ids()).unwrap_or_default().into_iter();
-    let record = |(length, number): (u64, u64)| match ids.next().filter(|id| !id.is_empty()) {
-        Some(id) => (id, length),
-        None if summary.header().per_record => (name.to_owned(), length),
-        None => (format!("{name}#{number}"), length),
-    };
-    summary.record_lengths().zip(1..).map(record).collect()
 }
 
 fn cigar(block: &Block) -> String {

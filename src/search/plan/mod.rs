@@ -14,11 +14,11 @@ mod tests;
 pub use job::Job;
 pub(super) use limits::Limits;
 pub use options::SearchOptions;
-pub(super) use probe::{Probe, ScreenLimits};
+pub(super) use probe::{Probe, ScreenLimits, is_mostly_short};
 
 use super::{Measure, Search};
-use crate::estimate::auto::Floor;
-use crate::{Comparer, Comparison, Estimator, Flag, Progress, Summary};
+use crate::estimate::auto::{Floor, Quota};
+use crate::{Comparer, Comparison, Database, Estimator, Flag, Progress, Summary};
 use margin::Margin;
 
 /// Which genome of a pair is the target t.
@@ -127,14 +127,25 @@ impl Plan {
 
     /// The limits at which `auto` may stop early. They are lowered by more than rounding could move
     /// a value.
-    pub(super) fn floor(&self) -> Floor {
+    pub(super) fn floor(&self, database: &Database) -> Floor {
         let share = |percent: f64| percent / 100.0 - 1e-9;
+        let (Limits { min_ani, min_af, .. }, quota) = (self.limits, self.quota(database));
         match self.may_cut_short() {
-            true => {
-                Floor { identity: share(self.limits.min_ani), aligned: share(self.limits.min_af) }
-            }
-            false => Floor::default(),
+            true => Floor { identity: share(min_ani), aligned: share(min_af), quota },
+            false => Floor { quota, ..Floor::default() },
         }
+    }
+
+    /// The matches that short genomes need. They follow from the final values, so an alignment
+    /// needs no margin.
+    fn quota(&self, database: &Database) -> Option<Quota> {
+        let Limits { measure, min_ani, min_af, min_af_both, .. } = self.limits;
+        // Total ANI is at most the identity, and at most the larger aligned fraction.
+        let least_af = if measure == Measure::TotalAni { min_ani } else { 0.0 };
+        let aligned = min_af.max(min_af_both).max(least_af);
+        let applies = self.comparer.estimator() == Estimator::Auto && !self.exhaustive;
+        Quota::new(database.parameters().k.get(), min_ani / 100.0, aligned / 100.0)
+            .filter(|_| applies && database.parameters().keeps_kmers())
     }
 
     /// Whether a pair could be kept, from what its sketches say.

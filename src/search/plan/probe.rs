@@ -1,6 +1,7 @@
 //! How a plan finds its candidates.
 
 use super::{Aligning, Plan};
+use crate::estimate::auto::Quota;
 use crate::estimate::auto::constants::{MOST_DISTANT, SHORT_GENOME};
 use crate::estimate::auto::noise::Noise;
 use crate::estimate::stats::solve::intact;
@@ -35,6 +36,8 @@ pub(in crate::search) struct ScreenLimits {
     /// The share of the smaller genome's k-mers that match in any hit but an island, unless it has
     /// many repeats.
     pub least_share: f64,
+    /// The matches that two short genomes need, if the limits ask for any.
+    pub quota: Option<Quota>,
     /// Whether the estimator is `auto`.
     pub is_auto: bool,
     /// Whether only the best hits are wanted.
@@ -92,6 +95,7 @@ impl Plan {
             min_af,
             density,
             least_share: (aligned(min_af) * density).max(firm_share),
+            quota: self.quota(database),
             is_auto: self.comparer.estimator() == Estimator::Auto,
             ranks: self.top < usize::MAX,
         }
@@ -100,8 +104,13 @@ impl Plan {
 
 /// Whether its genomes are few, and mostly too long to share nothing by chance.
 fn is_quick_without_index(database: &Database) -> bool {
+    database.len() < MANY_GENOMES && !is_mostly_short(database)
+}
+
+/// Whether it is a catalogue: most of its genomes are of the size of viruses and plasmids.
+pub(in crate::search) fn is_mostly_short(database: &Database) -> bool {
     let sizes =
         database.roster().iter().filter(|class| class.is_stored()).map(|class| class.kmers());
     let short = sizes.filter(|kmers| kmers.is_some_and(|kmers| kmers <= SHORT_GENOME as f64));
-    database.len() < MANY_GENOMES && 2 * short.count() <= database.len()
+    2 * short.count() > database.len()
 }

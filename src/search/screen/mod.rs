@@ -6,7 +6,11 @@
 //! stored genome *which* of them it has (the [`ledger`]). The [`rule`] judges from how many they are
 //! and how they lie. Where only close relatives are wanted, a [`sparse`] probe settles most rows
 //! from a few of their samples. No stored sketch is read.
+//!
+//! The index has only a few hashes of each short genome. So where many of those are to be paired
+//! with each other, a [`catalogue`] takes its place.
 
+mod catalogue;
 mod ledger;
 mod log;
 mod passes;
@@ -27,7 +31,8 @@ use super::RowGenome;
 use super::plan::{Probe, ScreenLimits};
 use crate::spares::Spares;
 use crate::store::{Id, IdSet, SharedKeys};
-use crate::{Database, Result};
+use crate::{Database, Progress, Result};
+use catalogue::Catalogue;
 use ledger::Sums;
 use passes::Passes;
 use row::Detail;
@@ -74,6 +79,7 @@ pub(super) struct Pairs<'a> {
 pub(super) struct Screen<'a> {
     rule: Rule<'a>,
     sparse: Option<Sparse>,
+    catalogue: Option<Catalogue>,
     /// The buffers of the last run, for the next.
     spare: Spares<Passes>,
     shared: Option<Arc<SharedKeys>>,
@@ -83,13 +89,17 @@ impl<'a> Screen<'a> {
     pub fn new(limits: ScreenLimits, probe: Probe, database: &'a Database) -> Self {
         let rule = Rule::new(limits, database);
         let sparse = (probe == Probe::Sparse).then(|| Sparse::new(&rule));
-        Self { rule, sparse, spare: Spares::default(), shared: None }
+        Self { rule, sparse, catalogue: None, spare: Spares::default(), shared: None }
     }
 
     /// Says that so many `rows` will be stored genomes, none of which is paired with itself.
-    pub fn expect_stored_rows(&mut self, rows: usize) -> Result<()> {
+    pub fn expect_stored_rows(&mut self, rows: usize, progress: &Progress) -> Result<()> {
         let database = self.rule.database;
+        if let Some(quota) = self.rule.limits.quota {
+            self.catalogue = Catalogue::of(database, quota, progress)?;
+        }
         match &self.sparse {
+            _ if self.catalogue.is_some() => {}
             Some(sparse) if sparse.unsettled.len() <= rows / ROWS_PER_UNSETTLED => {
                 let paired = self.partners_of(&sparse.unsettled)?;
                 self.sparse =
@@ -101,6 +111,11 @@ impl<'a> Screen<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Whether its ceilings hold for an alignment too, and are as sure as its choice of pairs.
+    pub fn has_firm_ceilings(&self) -> bool {
+        self.catalogue.is_some()
     }
 
     /// For each stored genome, those of `ids` that a full probe pairs with it.
@@ -127,6 +142,9 @@ impl<'a> Screen<'a> {
         pairs: &Pairs<'_>,
         mut each: impl FnMut(usize, Vec<Candidate>) -> Result<()>,
     ) -> Result<()> {
+        if let Some(catalogue) = &self.catalogue {
+            return catalogue.run(self.rule.database, pairs, each);
+        }
         let rows = Vec::from_iter(pairs.rows.clone());
         self.spare.with(|passes| {
             passes.ask_only_for(self.shared.clone());

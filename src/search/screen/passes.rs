@@ -22,6 +22,9 @@ use crate::{Database, Error, Result};
 /// The words of 12 bytes that one answer from the index may take, or two for each probe if that is
 /// more. It bounds memory where a species has thousands of genomes.
 const ROOM: usize = if cfg!(test) { 2000 } else { 1_500_000 };
+/// A pass may have to derive the sketch of every short genome. To need fewer passes, it has room
+/// for so many more words for each of those, up to a bound.
+const ROOM_PER_DERIVED: (usize, usize) = if cfg!(test) { (0, 0) } else { (1000, 12_000_000) };
 /// Each pass over the index has a cost that grows with the collection, so a pass takes this many
 /// probes for each genome...
 const PROBES_PER_GENOME: usize = 1000;
@@ -75,7 +78,7 @@ impl Passes {
                     let genome = (pairs.genome)(row)?;
                     let read = |samples: &mut Samples| Row::new(row, &genome, detail, samples);
                     // The buffer of a large genome is not kept.
-                    let is_large = genome.samples() > PROBES.0;
+                    let is_large = genome.stored_samples() > PROBES.0;
                     Ok(if is_large {
                         read(&mut Samples::default())
                     } else {
@@ -133,7 +136,9 @@ impl Passes {
                 parts.push(start..self.probes.len());
             }
             let asked = self.probes.len();
-            let room = if asked <= STRIP { Holders::MOST_WORDS } else { ROOM.max(2 * asked) };
+            let more = (ROOM_PER_DERIVED.0 * database.derived().len()).min(ROOM_PER_DERIVED.1);
+            let room =
+                if asked <= STRIP { Holders::MOST_WORDS } else { ROOM.max(2 * asked) + more };
             if database.look_up(&mut self.probes, among, room, &mut self.holders)? {
                 // Aim at three quarters of the room, and grow with care.
                 let fitting =

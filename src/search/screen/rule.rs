@@ -5,7 +5,8 @@
 //! three steps that a pair falls short:
 //!
 //! 1. **Count.** The least aligned fraction, at that density, takes a number of matches. An
-//!    estimate that is not [noise](crate::estimate::auto::noise) may take more.
+//!    estimate that is not [noise](crate::estimate::auto::noise) may take more. Short genomes are
+//!    aligned from their samples, and have a [`Quota`] of their own.
 //! 2. **Island.** A pair with fewer may still share a small element at 95 % or more. Its matches
 //!    then lie side by side.
 //! 3. **Ceiling.** Related genomes pass, but the lone mismatches between their matches set a
@@ -19,7 +20,7 @@ use super::row::Row;
 use super::sharing::{HALF_STRIP, Runs, Sharing, Stretches};
 use super::{Candidate, ScreenLimits};
 use crate::estimate::auto::constants::{ISLAND_RATE, LEAST_CORRECTED, LEAST_SHARED};
-use crate::estimate::auto::is_short;
+use crate::estimate::auto::{Need, Quota, is_short};
 use crate::estimate::stats::solve::{intact, r_of};
 use crate::store::{Class, Id};
 use crate::{Database, Result, Summary};
@@ -90,6 +91,7 @@ struct Shape {
     /// The share of it that is repeats, and the breaks in its sequence.
     repeats: f32,
     breaks: f32,
+    need: Need,
 }
 
 impl<'a> Rule<'a> {
@@ -110,7 +112,7 @@ impl<'a> Rule<'a> {
     pub fn matching_kmers(&self, genome: &Summary) -> f64 {
         match genome.repeat_share() < self.limits.aligned() {
             true => self.limits.least_share * genome.distinct_kmers() as f64,
-            false => self.limits.density * fewest_kmers(genome, self.limits.aligned()),
+            false => self.limits.density * genome.fewest_kmers(self.limits.aligned()),
         }
     }
 
@@ -156,6 +158,7 @@ impl<'a> Rule<'a> {
             matching_kmers: self.matching_kmers(genome) as f32,
             repeats: genome.repeat_share() as f32,
             breaks: genome.breaks() as f32,
+            need: self.limits.quota.map(|quota| quota.need(genome)).unwrap_or_default(),
         }
     }
 
@@ -186,14 +189,11 @@ impl Judge<'_> {
         };
         let theta = sharing.scaled.fraction();
         let samples = theta * kmers.min(self.row.summary.distinct_kmers() as f64);
-        if rule.limits.is_auto
-            && samples >= TINY_SKETCH
-            && u64::from(sharing.distinct) < LEAST_SHARED
-        {
+        if rule.limits.is_auto && !has_least_shared(sharing.distinct.into(), samples) {
             return Ok(None);
         }
-        let needs_no_count = rule.may_align(kmers.max(self.row.summary.kmers() as f64), theta)
-            || self.has_island(sharing, samples);
+        let is_short = rule.may_align(kmers.max(self.row.summary.kmers() as f64), theta);
+        let needs_no_count = is_short || self.has_island(sharing, samples);
         let has_enough_for = |kmers: f64| {
             needs_no_count
                 || f64::from(sharing.distinct) + SPARE_MATCHES >= ASKED_SHARE * kmers * theta
@@ -210,7 +210,12 @@ impl Judge<'_> {
             return Ok(None);
         }
         let stored = rule.stored_shape(id)?;
-        if !could_cover(stored.matching_kmers.into()) {
+        let misses_quota = |quota: Quota| {
+            quota.rules_out(sharing.distinct.into(), theta, [self.own.need, stored.need])
+        };
+        if !could_cover(stored.matching_kmers.into())
+            || (is_short && rule.limits.quota.is_some_and(misses_quota))
+        {
             return Ok(None);
         }
         let ceiling = if rule.has_ceilings { self.ceiling(sharing, stored) } else { 100.0 };
@@ -259,17 +264,8 @@ impl Judge<'_> {
     }
 }
 
-/// The fewest distinct k-mers that make up a share of a genome's positions. Where its repeats alone
-/// could, those are its most repeated ones.
-fn fewest_kmers(genome: &Summary, share: f64) -> f64 {
-    if genome.repeat_share() < share {
-        return share * genome.distinct_kmers() as f64;
-    }
-    let mut left_out = (1.0 - share) * genome.kmers() as f64;
-    let kept = |(count, kmers): (u64, u64)| {
-        let skipped = (left_out / count as f64).min(kmers as f64);
-        left_out -= skipped * count as f64;
-        kmers as f64 - skipped
-    };
-    genome.histogram().map(kept).sum()
+/// Whether `auto` could relate two sketches with so many distinct k-mers in common. The smaller has
+/// so many `samples`.
+pub(super) fn has_least_shared(matches: u64, samples: f64) -> bool {
+    matches >= LEAST_SHARED || samples < TINY_SKETCH
 }

@@ -12,11 +12,10 @@ use super::rule::{ASKED_SHARE, Rule};
 use super::sharing::Sharing;
 use super::{Candidate, Pairs};
 use crate::estimate::auto::constants::SHORT_GENOME;
+use crate::estimate::stats::solve::is_too_few;
 use crate::store::{Id, IdSet};
 use crate::{Result, Scaled};
 
-/// A hit is ruled out with a chance of under e to the minus this: once in nine million.
-const SURPRISE: f64 = 16.0;
 /// The probe takes so much of a sketch that a hit with a genome of a million bases has so many
 /// matches in it.
 const MATCHES_PER_MILLION: f64 = 32.0;
@@ -45,7 +44,7 @@ impl Sparse {
             unsettled: Vec::new(),
             paired: None,
         };
-        let is_unsettled = |&id: &Id| !is_ruled_out(0, sparse.least_matches(rule, id));
+        let is_unsettled = |&id: &Id| !is_too_few(0.0, sparse.least_matches(rule, id));
         sparse.unsettled = rule.database.ids().ids().filter(is_unsettled).collect();
         sparse
     }
@@ -77,7 +76,7 @@ impl Sparse {
     ) -> Result<Option<Vec<Candidate>>> {
         let own = self.matches(rule.matching_kmers(&row.summary));
         let is_coarser = row.summary.scaled() > self.scaled;
-        if row.summary.is_reads() || is_coarser || !is_ruled_out(0, own) {
+        if row.summary.is_reads() || is_coarser || !is_too_few(0.0, own) {
             return Ok(None);
         }
         let is_wanted = |&id: &Id| among.contains(id) && (pairs.wanted)(row.number, id);
@@ -89,7 +88,7 @@ impl Sparse {
         let mut doubtful = if self.paired.is_some() { 0 } else { ids.len() };
         for sharing in sharings.iter().filter(|sharing| is_wanted(&sharing.id)) {
             let least = own.min(self.least_matches(rule, sharing.id));
-            if is_ruled_out(0, least) && !is_ruled_out(sharing.distinct, least) {
+            if is_too_few(0.0, least) && !is_too_few(sharing.distinct.into(), least) {
                 let ample = least * DOUBTFUL_SHARE / rule.limits.aligned();
                 doubtful += usize::from(f64::from(sharing.distinct) < ample);
                 ids.push(sharing.id);
@@ -99,10 +98,4 @@ impl Sparse {
         Ok((doubtful <= MOST_DOUBTFUL)
             .then(|| ids.into_iter().map(Candidate::unscreened).collect()))
     }
-}
-
-/// Whether so few matches are too surprising where there should be `mean`, by Chernoff's bound.
-fn is_ruled_out(matches: u32, mean: f64) -> bool {
-    let matches = f64::from(matches);
-    matches < mean && mean - matches + matches * (matches.max(1.0) / mean).ln() > SURPRISE
 }

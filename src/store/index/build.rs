@@ -34,9 +34,7 @@ impl NewSegment {
         while (end as usize) < database.roster().len() && samples < full_size() {
             if database.manifest.is_stored(end) {
                 let genome = database.summary_of(end)?;
-                // Each copy of an assembly's repeat is a sample, until they are sorted.
-                let copies = genome.kmers() / u64::from(genome.scaled().get());
-                samples += genome.hashes().max(if genome.is_reads() { 0 } else { copies });
+                samples += genome.indexed_samples(database.parameters().scaled);
                 classes.push((end, Class::of(&genome)));
             }
             end += 1;

@@ -9,7 +9,7 @@
 //! | [`chunk`] | Up to a thousand blocks, and the last key of each: one value in redb |
 //! | [`segment`] | The postings of some genomes, in chunks |
 //! | [`build`], [`merge`] | Make a segment from new genomes, or from other segments |
-//! | [`probe`], [`scan`] | Look hashes up in the segments, and in the genomes that are in none yet |
+//! | [`probe`], [`scan`] | Look hashes up in the segments, and in the genomes whose hashes are in none |
 //! | [`shared`] | Tells which keys are worth looking up when stored genomes face each other |
 //!
 //! Genomes are committed first and indexed later, a thousand bacteria at a time, so that each
@@ -37,7 +37,7 @@ use rkyv::{Archive, Deserialize, Serialize};
 
 use super::Id;
 use super::tap::Sighting;
-use crate::Genome;
+use crate::{Database, Genome};
 use segment::Segment;
 
 const KEY_BITS: u32 = 38;
@@ -92,7 +92,13 @@ fn keys_of(cuts: &[u64], task: usize) -> RangeInclusive<u64> {
     task.checked_sub(1).map_or(0, |before| cuts[before] + 1)..=cuts[task]
 }
 
-/// Writes a posting for each of a genome's samples: unsorted, and with repeats.
-pub(super) fn fill_postings(genome: &Genome, id: Id, postings: &mut [u64]) {
-    genome.fill_hashes(postings, |hash| posting(hash, id));
+/// Appends the postings of a stored genome: unsorted, and with repeats. It has one for each sample,
+/// but a derived sketch has them only at the database's own rate.
+pub(super) fn push_postings(genome: &Genome, id: Id, postings: &mut Vec<u64>) {
+    genome.push_hashes(genome.parameters().scaled, postings, |hash| posting(hash, id));
+}
+
+/// From this key on, the index lacks the hashes of derived sketches.
+fn first_dense_key(database: &Database) -> u64 {
+    key_of(posting(database.parameters().scaled.threshold(), 0))
 }

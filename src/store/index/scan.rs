@@ -1,11 +1,12 @@
-//! Looks hashes up in the genomes that are in no segment, by reading their sketches.
+//! Looks up the hashes that are in no segment, by reading the genomes that may have them.
 //!
-//! They are those that an `add` has stored and has yet to index, or all genomes of a file in an
-//! older format. The answer is the one that segments would give.
+//! Those are the genomes that an `add` has stored and has yet to index, or all genomes of a file in
+//! format 1 or 2. For hashes that only a dense sketch has, they are also the genomes with derived
+//! sketches. The answer is the one that segments with every hash would give.
 
 use rayon::prelude::*;
 
-use super::{key_of, posting};
+use super::{LAST_KEY, first_dense_key, key_of, posting};
 use crate::kernel::{ABSENT, Kernel, WordTable};
 use crate::store::{IdSet, IdWord};
 use crate::{Database, Result};
@@ -23,27 +24,38 @@ impl Scanned {
         room: usize,
     ) -> Result<Option<Self>> {
         let (first, end) = (database.manifest.index.indexed, database.roster().len() as u32);
+        if database.is_indexed() && database.derived().is_empty() {
+            return Ok(Some(Self::default()));
+        }
+        let highest = probes.iter().map(|&probe| key_of(probe)).max().unwrap_or(0);
+        let (dense, derived) = (first_dense_key(database), database.derived());
         let waiting = |word: u32| {
-            let indexed = first.saturating_sub(64 * word);
-            IdWord { word, bits: among.word(word) & u64::MAX.unbounded_shl(indexed) }
+            let unindexed = u64::MAX.unbounded_shl(first.saturating_sub(64 * word));
+            let partly_indexed = if highest >= dense { derived.word(word) } else { 0 };
+            IdWord { word, bits: among.word(word) & (unindexed | partly_indexed) }
         };
         let words: Vec<IdWord> =
-            (first / 64..end.div_ceil(64)).map(waiting).filter(|word| word.bits != 0).collect();
+            (0..end.div_ceil(64)).map(waiting).filter(|word| word.bits != 0).collect();
         if words.is_empty() {
             return Ok(Some(Self::default()));
         }
         let keys: Vec<u64> = probes.iter().map(|&probe| key_of(probe)).collect();
         let mut table = WordTable::default();
         table.fill(&keys, |_| true);
+        // No derived sketch need be denser than the probes are.
+        let derived_at = database.parameters().scaled.at_most(LAST_KEY / (highest + 1));
         let (mut all, mut holders) = (Vec::new(), vec![0u64; keys.len()]);
         for ids in words {
             let shared = |(own, places): &mut (Vec<u64>, Vec<u32>), id| {
-                let genome = database.genome_of(id)?;
-                own.resize(genome.samples(), 0);
+                own.clear();
+                let key = |hash| key_of(posting(hash, id));
+                database.genome_of(id)?.push_hashes(derived_at, own, key);
                 places.resize(own.len(), ABSENT);
-                genome.fill_hashes(own, |hash| key_of(posting(hash, id)));
                 Kernel::chosen().look_up(&table, &keys, own, places);
-                Ok((id, Vec::from_iter(places.iter().copied().filter(|&place| place != ABSENT))))
+                let least = if id < first { dense } else { 0 };
+                let found = places.iter().zip(&*own).filter(|found| *found.0 != ABSENT);
+                let found = found.filter(|found| *found.1 >= least).map(|found| *found.0);
+                Ok((id, Vec::from_iter(found)))
             };
             let found: Vec<Result<_>> = Vec::from_iter(ids.ids())
                 .into_par_iter()

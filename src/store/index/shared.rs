@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::sorting::{TASK, merged};
-use super::{LAST_KEY, key_of, keys_of, posting};
+use super::{LAST_KEY, first_dense_key, key_of, keys_of};
 use crate::{Database, Result};
 
 /// The filter has this many bits for each posting, of which at most one in two sets any.
@@ -24,6 +24,8 @@ const LEAST_LONE: f64 = 0.5;
 pub(crate) struct SharedKeys {
     /// A bit for each value of the low bits of a key. Their number is a power of two.
     words: Vec<u64>,
+    /// Every key from this one on passes, since the index may lack some of its holders.
+    first_unknown: u64,
 }
 
 impl SharedKeys {
@@ -37,7 +39,7 @@ impl SharedKeys {
         let len = (BITS_PER_POSTING * postings / 64).next_power_of_two() as usize;
         let words: Vec<AtomicU64> = std::iter::repeat_with(AtomicU64::default).take(len).collect();
         // The usual keys are cut evenly, and the rest at the ends of chunks.
-        let usual = key_of(posting(database.parameters().scaled.threshold(), 0));
+        let usual = first_dense_key(database);
         let tasks = postings.div_ceil(TASK as u64).max(1);
         let chunks = segments.iter().flat_map(|segment| &segment.chunks).map(|chunk| chunk.last);
         let mut cuts: Vec<u64> = (1..=tasks).map(|task| usual / tasks * task).collect();
@@ -72,7 +74,10 @@ impl SharedKeys {
         }
         let rest = (1..cuts.len()).into_par_iter().map_init(Vec::new, mark);
         rest.collect::<Vec<Result<f64>>>().into_iter().try_for_each(|done| done.map(drop))?;
-        Ok(Some(Self { words: words.into_iter().map(AtomicU64::into_inner).collect() }))
+        Ok(Some(Self {
+            words: words.into_iter().map(AtomicU64::into_inner).collect(),
+            first_unknown: if database.derived().is_empty() { u64::MAX } else { usual },
+        }))
     }
 
     /// Moves the postings that pass to the front, and counts them.
@@ -84,7 +89,8 @@ impl SharedKeys {
             let mut passes = [false; 64];
             for (passes, &posting) in passes.iter_mut().zip(&postings[group.clone()]) {
                 let key = key_of(posting);
-                *passes = self.words[(key as usize / 64) & last] >> (key % 64) & 1 == 1;
+                let bit = self.words[(key as usize / 64) & last] >> (key % 64) & 1;
+                *passes = (bit == 1) | (key >= self.first_unknown);
             }
             for (at, passes) in group.zip(passes) {
                 postings[kept] = postings[at];

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{IDS, Id, fill_postings, posting};
+use super::{IDS, Id, posting, push_postings};
 use crate::sort::{deal, dealt_to, sort_into};
 use crate::{Database, Result};
 
@@ -28,21 +28,21 @@ impl Dealt {
     /// Reads the sketches of some stored genomes, which have about so many `samples` in all.
     pub fn new(database: &Database, ids: &[Id], samples: usize) -> Result<Self> {
         // The hashes of the sparsest sketches are cut evenly, and any above them go in a last part.
-        let scaled = |&id: &Id| database.roster()[id as usize].scaled(database.parameters().scaled);
+        let scaled = |&id: &Id| match database.derived().contains(id) {
+            true => database.parameters().scaled,
+            false => database.roster()[id as usize].scaled(database.parameters().scaled),
+        };
         let range = ids.iter().map(scaled).max().map_or(0, |most| posting(most.threshold(), 0));
         let shift = (range / (samples / PART).clamp(1, MOST_PARTS) as u64).max(IDS as u64).ilog2();
         let last = (range >> shift) as usize + 1;
         let deal_some = |unsorted: &mut Vec<u64>, ids: &[Id]| {
-            let mut filled = 0;
+            unsorted.clear();
             for &id in ids {
-                let genome = database.genome_of(id)?;
-                let end = filled + genome.samples();
-                unsorted.resize(unsorted.len().max(end), 0);
-                fill_postings(&genome, id, &mut unsorted[std::mem::replace(&mut filled, end)..end]);
+                push_postings(&database.genome_of(id)?, id, unsorted);
             }
-            let mut list = vec![0; filled];
+            let mut list = vec![0; unsorted.len()];
             let part = |posting: u64| (posting >> shift).min(last as u64) as usize;
-            let ends = deal(&[&unsorted[..filled]], &mut list, part);
+            let ends = deal(&[unsorted], &mut list, part);
             Ok((list, ends[..=last].to_vec()))
         };
         // Genomes are dealt together, so that their runs are long enough to be worth gathering.
@@ -118,8 +118,8 @@ mod tests {
             };
             let genomes: Vec<_> = (0..count).map(genome).collect();
             let list = |(id, genome): &(Id, Genome)| {
-                let mut postings = vec![0; genome.samples()];
-                fill_postings(genome, *id, &mut postings);
+                let mut postings = Vec::new();
+                push_postings(genome, *id, &mut postings);
                 postings.sort_unstable();
                 postings.dedup();
                 postings

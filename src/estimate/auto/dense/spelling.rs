@@ -18,12 +18,22 @@ pub(super) struct SpelledStrand {
 }
 
 impl SpelledStrand {
+    /// Writes k-mers at their rising places. A word is put together in registers, for most k-mers
+    /// would otherwise wait for the one before them to reach memory.
     #[inline(always)]
-    fn write(&mut self, at: usize, kmer: u64, k: usize) {
-        for (plane, bits) in [kmer, kmer::mask(k)].into_iter().enumerate() {
-            let two = u128::from(bits << (2 * (WORD - k))) << 64 >> (2 * (at % WORD));
-            self.words[at / WORD][plane] |= (two >> 64) as u64;
-            self.words[at / WORD + 1][plane] |= two as u64;
+    fn write(&mut self, kmers: impl Iterator<Item = (usize, u64)>, k: usize) {
+        let (mut last, mut open, known) = (0, [[0; 2]; 2], kmer::mask(k) << (2 * (WORD - k)));
+        for (at, kmer) in kmers {
+            let (word, shift) = (at / WORD, 2 * (at % WORD));
+            let [is_same, is_next] =
+                [0, 1].map(|step| u64::from(word == last + step).wrapping_neg());
+            for (plane, bits) in [kmer << (2 * (WORD - k)), known].into_iter().enumerate() {
+                let [here, next] = [open[0][plane], open[1][plane]];
+                open[0][plane] = here & is_same | next & is_next | bits >> shift;
+                open[1][plane] = next & is_same | bits << 1 << (63 - shift);
+            }
+            self.words[word..word + 2].copy_from_slice(&open);
+            last = word;
         }
     }
 
@@ -45,6 +55,8 @@ pub(super) struct Spelling {
     contigs: Vec<Range<usize>>,
     pub starts: Vec<usize>,
     pub len: usize,
+    /// A buffer for the k-mer of each sample, as the forward strand has it.
+    kmers: Vec<u64>,
 }
 
 impl Spelling {
@@ -64,10 +76,13 @@ impl Spelling {
         let words = self.len.div_ceil(WORD);
         forward.words.clear();
         forward.words.resize(words + 2, [0; 2]);
-        for ((&word, place), &at) in samples.words.iter().zip(&samples.places).zip(&self.starts) {
+        self.kmers.resize(samples.len(), 0);
+        for ((kmer, &word), place) in self.kmers.iter_mut().zip(&samples.words).zip(&samples.places)
+        {
             let turned = kmer::reverse_complement(word, k);
-            forward.write(at, select_unpredictable(place.is_reversed(), turned, word), k);
+            *kmer = select_unpredictable(place.is_reversed(), turned, word);
         }
+        forward.write(self.starts.iter().copied().zip(self.kmers.iter().copied()), k);
         backward.words.clear();
         backward.words.extend((0..words).map(|n| {
             let end = self.len - n * WORD;

@@ -2,13 +2,31 @@
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::pack::Section;
-use crate::genome::sample::{Place, Sample};
+use super::sample::{Place, Sample};
 use crate::kernel::{Kernel, Sieve};
 use crate::{Parameters, Scaled, Strand, kmer};
 
+/// A piece of a genome. It starts with the end of the section before, so no k-mer is cut.
+#[derive(Debug)]
+pub(crate) struct Section {
+    /// The bases, then two words of padding.
+    pub packed: Vec<u64>,
+    pub stretches: Vec<Stretch>,
+}
+
+/// The k-mers of one run that end in one section.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    /// The base of the section where the first starts.
+    pub start: usize,
+    pub kmers: usize,
+    /// How many k-mers of the genome come before the first. In a read set, its fragment and its
+    /// offset.
+    pub position: u64,
+}
+
 /// The samples of a section, in position order.
-pub(super) fn scan(
+pub(crate) fn scan(
     kernel: Kernel,
     parameters: &Parameters,
     scaled: Scaled,
@@ -27,9 +45,27 @@ pub(super) fn scan(
     samples
 }
 
+/// Appends the word of every k-mer of a section, for k up to 32.
+#[inline(always)]
+pub(crate) fn push_words(parameters: &Parameters, section: &Section, words: &mut Vec<u64>) {
+    let parameters = &{ *parameters };
+    for &Stretch { start, kmers, .. } in &section.stretches {
+        let (end, mut skipped) = (words.len() + kmers, start % 32);
+        for pair in section.packed[start / 32..(start + kmers).div_ceil(32) + 1].windows(2) {
+            // With shifts that are known beforehand, this becomes vector code.
+            let mut found = [0; 32];
+            for (word, at) in found.iter_mut().zip(0..) {
+                *word = word_in(parameters, pair[0] >> (2 * at) | pair[1] << 1 << (63 - 2 * at)).0;
+            }
+            words.extend_from_slice(&found[std::mem::take(&mut skipped)..]);
+        }
+        words.truncate(end);
+    }
+}
+
 /// The k-mer at base `at` as it is stored, and whether that is its reverse complement.
 #[inline]
-pub(super) fn word_at(parameters: &Parameters, packed: &[u64], at: usize) -> (u64, bool) {
+pub(crate) fn word_at(parameters: &Parameters, packed: &[u64], at: usize) -> (u64, bool) {
     word_in(parameters, kmer::window(packed, at))
 }
 
