@@ -28,7 +28,7 @@ from ._errors import (
 )
 from ._genome import Genome, sketch, sketch_all, sketch_sequence
 from ._pair import compare, regions
-from ._rows import Added, Findings, Hit, Member, Region, Row, Summary
+from ._rows import Added, Findings, Hit, Locus, Member, Region, Row, Summary
 
 __version__: str = _native.VERSION
 
@@ -46,6 +46,7 @@ __all__ = [
     "KmerdbError",
     "KmerdbWarning",
     "LimitError",
+    "Locus",
     "Member",
     "MissingFileError",
     "NameTakenError",

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, Literal
 
-from . import _arguments, _native
+from . import _arguments, _native, _sequences
 from ._arguments import Measure, NameFrom, Parameters, Path, Strand, several
 from ._errors import (
     ExistingFileError,
@@ -20,7 +20,7 @@ from ._errors import (
     settle,
 )
 from ._genome import Genome
-from ._rows import Added, Findings, Hit, Member, Row, Summary, rows
+from ._rows import Added, Findings, Hit, Locus, Member, Row, Summary, rows
 from ._tables import Table, table
 
 if TYPE_CHECKING:
@@ -408,6 +408,7 @@ class Database:
         max_snps: int | None = None,
         align: bool = False,
         estimator: str | None = None,
+        fasta: Path | None = None,
     ) -> list[Member]:
         """Group the genomes into species, or dereplicate them, as `kmerdb cluster --details` does.
 
@@ -423,8 +424,9 @@ class Database:
             min_af_both: The same for the smaller one.
             by: Cluster by "total_ani" or "snps", for which pairs are aligned.
             max_snps: With `by="snps"`, the most SNPs between two genomes that are near.
+            fasta: Write the sequences of the representatives to this file, as `export` does.
 
-        The last two arguments are as in `query`.
+        `align` and `estimator` are as in `query`.
         """
         searching = dict(
             min_ani=min_ani,
@@ -441,7 +443,77 @@ class Database:
         members = rows(Member, lines)
         for member, source in zip(members, sources, strict=True):
             member["source"] = source
+        if fasta is not None:
+            self.export(fasta, [one.name for one in members if one.name == one.representative])
         return members
+
+    def find(
+        self,
+        queries: Any,
+        *,
+        min_identity: float | None = None,
+        min_covered: float | None = None,
+        all_alleles: bool = False,
+        errors: OnError = "raise",
+    ) -> list[Locus]:
+        """Find genes or plasmids in the stored sequence, with a row for each copy.
+
+        Args:
+            queries: Files or folders, each record of which is looked for. Or sequences in memory,
+                such as a dict of names and letters, or Biopython's records.
+            min_identity: The least identity of a copy, in percent. The default is 80.
+            min_covered: The least percent of the query that it covers. The default is 80.
+            all_alleles: Give every query that matches at a place, and not only the best.
+            errors: With "warn", genomes that have no stored sequence only give a warning.
+        """
+        finding = dict(min_identity=min_identity, min_covered=min_covered, all_alleles=all_alleles)
+        return rows(Locus, self._find(queries, finding | dict(wide=False), errors))
+
+    def find_wide(
+        self,
+        queries: Any,
+        *,
+        min_identity: float | None = None,
+        min_covered: float | None = None,
+        all_alleles: bool = False,
+        errors: OnError = "raise",
+    ) -> list[Row]:
+        """As `find`, with a row for each genome, which has the identity of each query or None."""
+        finding = dict(min_identity=min_identity, min_covered=min_covered, all_alleles=all_alleles)
+        return rows(Row, self._find(queries, finding | dict(wide=True), errors))
+
+    def _find(self, queries: Any, finding: Mapping[str, object], errors: OnError) -> bytes:
+        check_errors(errors)
+        paths, records = _sequences.paths_or_records(queries)
+        lines, failures = _native.find(self._native, dict(finding, paths=paths, records=records))
+        settle(failures, errors)
+        return lines
+
+    # Taking sequence out.
+
+    def export(
+        self,
+        path: Path | None = None,
+        names: str | Iterable[str] | None = None,
+        *,
+        folder: Path | None = None,
+        errors: OnError = "raise",
+    ) -> None:
+        """Write genomes as FASTA, with their record IDs and in upper case.
+
+        Args:
+            path: The file to write them all to.
+            names: The genomes. The default is all, in the order in which they were added.
+            folder: In place of `path`: a folder in which each genome gets a file.
+            errors: A genome with no stored sequence is read from its file. If that has changed,
+                the others are still written. Afterwards, "raise" raises, and "warn" only warns.
+        """
+        check_errors(errors)
+        if (path is None) == (folder is None):
+            raise ParameterError("give either `path` or `folder`")
+        chosen = None if names is None else several(names)
+        target = _arguments.path(folder if path is None else path)
+        settle(_native.export(self._native, chosen, target, path is None), errors)
 
 
 def check(path: Path, *, salvage: Path | None = None) -> Findings:

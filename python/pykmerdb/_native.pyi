@@ -19,6 +19,8 @@ __all__ = [
     "compare",
     "corner_cases",
     "edges",
+    "export",
+    "find",
     "matrix",
     "mutate",
     "query",
@@ -91,6 +93,10 @@ def cluster(
     quality: str | None,
     keep: list[str] | str,
 ) -> tuple[bytes, list[str]]: ...
+def find(database: Database, finding: _Options) -> tuple[bytes, list[KmerdbError]]: ...
+def export(
+    database: Database, names: Sequence[str] | None, path: Path, is_folder: bool
+) -> list[KmerdbError]: ...
 def corner_cases(rate: float, kmers: int, k: int, scaled: int) -> list[float]: ...
 def bias(
     records: Sequence[bytes], rate: float, k: int | None, strand: str | None

@@ -110,6 +110,26 @@ class Region(Row):
     cigar: str | None
 
 
+class Locus(Row):
+    """A copy of a query in a genome. Places count from 0, and `end` is just past the copy.
+
+    `identity` is in percent, and `covered` is the percent of the query that aligns. `flags` tells
+    of a copy that is cut by a contig's end or is in pieces, and is otherwise "-".
+    """
+
+    __slots__ = ()
+
+    query: str
+    reference: str
+    identity: float
+    covered: float
+    record: str
+    start: int
+    end: int
+    strand: str
+    flags: str
+
+
 class Added(NamedTuple):
     """How many genomes were new, were replaced, were stored already, or got their sequence."""
 

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ._arguments import LONGEST_NAME, is_sequence, several
+from ._arguments import LONGEST_NAME, is_sequence, paths, several
 from ._errors import InputError
 
 
@@ -25,6 +25,21 @@ def records(given: Any) -> list[tuple[str, bytes]]:
         raise InputError("that is a path and not a sequence; give it to sketch")
     found = [_record(one) for one in several(given)]
     return _of_fasta(found[0][1]) if len(found) == 1 and _is_fasta(found[0][1]) else found
+
+
+def paths_or_records(given: Any) -> tuple[list[str], list[tuple[str, bytes]]]:
+    """What may be files or sequences in memory, as the one or the other."""
+    if isinstance(given, Mapping | io.IOBase):
+        return [], records(given)
+    items = several(given)
+    return (paths(items), []) if all(map(_is_path, items)) else ([], records(items))
+
+
+def _is_path(given: Any) -> bool:
+    if not isinstance(given, str):
+        return isinstance(given, os.PathLike)
+    is_letters = given != "" and set(given.upper()) <= set("ACGTUNRYSWKMBDHV")
+    return os.path.lexists(given) or not (is_letters or "\n" in given)
 
 
 def _has_id(given: Any) -> bool:

@@ -10,6 +10,7 @@ mod genome;
 mod memory;
 mod options;
 mod searching;
+mod sequences;
 mod stats;
 mod work;
 
@@ -41,6 +42,8 @@ mod _native {
     use super::genome::{Genome, sketch_files, sketch_records};
     #[pymodule_export]
     use super::searching::{cluster, compare, edges, matrix, query, regions, tree};
+    #[pymodule_export]
+    use super::sequences::{export, find};
     #[pymodule_export]
     use super::stats::{Law, bias, corner_cases, mutate};
     #[pymodule_export]
