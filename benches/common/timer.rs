@@ -17,6 +17,14 @@ pub struct Timing {
     pub peak_bytes: Option<f64>,
 }
 
+impl Timing {
+    /// Of two commands that run one after the other.
+    pub fn followed_by(self, next: Self) -> Self {
+        let peak_bytes = self.peak_bytes.zip(next.peak_bytes).map(|(a, b)| a.max(b));
+        Self { seconds: self.seconds + next.seconds, peak_bytes }
+    }
+}
+
 /// One or more commands, which are timed as one.
 pub struct Job {
     commands: Vec<Vec<PathBuf>>,
