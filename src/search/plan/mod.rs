@@ -18,7 +18,7 @@ pub(super) use probe::{Probe, ScreenLimits, is_mostly_short};
 
 use super::{Measure, Search};
 use crate::estimate::auto::{Floor, Quota};
-use crate::{Comparer, Comparison, Database, Estimator, Flag, Progress, Summary};
+use crate::{Comparer, Comparison, Database, Estimator, Flag, Progress, Strand, Summary};
 use margin::Margin;
 
 /// Which genome of a pair is the target t.
@@ -144,8 +144,11 @@ impl Plan {
         let least_af = if measure == Measure::TotalAni { min_ani } else { 0.0 };
         let aligned = min_af.max(min_af_both).max(least_af);
         let applies = self.comparer.estimator() == Estimator::Auto && !self.exhaustive;
-        Quota::new(database.parameters().k.get(), min_ani / 100.0, aligned / 100.0)
-            .filter(|_| applies && database.parameters().keeps_kmers())
+        // Forward k-mers do not match in the parts that align on opposite strands.
+        let parameters = database.parameters();
+        Quota::new(parameters.k.get(), min_ani / 100.0, aligned / 100.0).filter(|_| {
+            applies && parameters.keeps_kmers() && parameters.strand == Strand::Canonical
+        })
     }
 
     /// Whether a pair could be kept, from what its sketches say.
