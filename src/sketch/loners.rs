@@ -7,7 +7,7 @@
 //! is a loner if no other key hashes to the place of any of its keys.
 
 use crate::genome::bits::ones;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, prefetch};
 use crate::kmer;
 
 /// With more k-mers than this, the table of keys would be too far out of the cache to pay.
@@ -17,6 +17,8 @@ const MOST: u64 = 1 << 20;
 const BITS_PER_KMER: u64 = 24;
 /// Odd numbers whose multiples spread evenly: one for each round.
 const MULTIPLIERS: [u32; 3] = [0x9e37_79b9, 0xc2b2_ae35, 0x27d4_eb2f];
+/// A table of up to 2 to the power of this many bits stays in the cache.
+const CACHED_BITS: u32 = 22;
 /// So few words are sorted as quickly as they are sifted.
 const FEW: usize = 64;
 /// The words whose keys are worked out at once.
@@ -63,6 +65,10 @@ impl Round {
         let mut again = Vec::new();
         for group in words.chunks(GROUP) {
             self.place(group, &mut places);
+            if self.bits > CACHED_BITS {
+                let all = places.as_flattened().iter();
+                all.for_each(|&place| prefetch(&seen[(place as usize / 32) & last]));
+            }
             for places in places.iter().flat_map(|places| places[..group.len()].chunks(64)) {
                 let mut hits = 0;
                 for &place in places.iter().rev() {

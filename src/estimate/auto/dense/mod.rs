@@ -140,6 +140,10 @@ impl Aligner {
     fn grow_words(&mut self) {
         let mut bounds = Vec::new();
         let free = [0, 1].map(|side| self.taken[side].gaps(self.spellings[side].len, &mut bounds));
+        // A fragment is often wholly aligned by now, and its partner's words need no table.
+        if free[0].iter().all(|part| part.len() < SEED) {
+            return;
+        }
         let [own, other] = &self.spellings;
         self.index.fill(other, &free[1]);
         let mut seeds = Vec::new();
