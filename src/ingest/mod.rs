@@ -79,6 +79,11 @@ impl Ingest {
         self.sources.iter().fold(0, |sum, source| self.weight(source).saturating_add(sum))
     }
 
+    /// Whether it reads a pipe of records, which may bring any number of genomes.
+    pub fn is_unbounded(&self) -> bool {
+        self.per_record && !self.sources.iter().all(Source::can_be_reread)
+    }
+
     fn weight(&self, source: &Source) -> u64 {
         let parameters = self.sketcher.parameters();
         let samples = (source.size / u64::from(parameters.scaled.get()))

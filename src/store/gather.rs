@@ -24,8 +24,8 @@ const SEQUENCE_ROOM: u64 = 3;
 
 impl Database {
     /// Sketches files into a database that lasts as long as the value does. It is held in memory,
-    /// or past 3 Gbp (1 Gbp with its sequence) in a nameless temporary file. Also returns the
-    /// failure of each bad file.
+    /// or past 3 Gbp (1 Gbp with its sequence) in a nameless temporary file, as are records
+    /// from a pipe. Also returns the failure of each bad file.
     pub fn sketch(
         inputs: &Inputs,
         parameters: &Parameters,
@@ -64,8 +64,9 @@ impl Database {
             stored.iter().fold(ingest.size(), |sum, genome| sum.saturating_add(genome.bases()));
         // What a file holds is known only once it is read, so little memory is not staked on the
         // guess.
-        let is_small =
-            bases.saturating_mul(room) <= IN_MEMORY_BASES && memory::available() > AMPLE_MEMORY;
+        let is_small = bases.saturating_mul(room) <= IN_MEMORY_BASES
+            && memory::available() > AMPLE_MEMORY
+            && !ingest.is_unbounded();
         let mut writer = guarded(&path, || {
             let handle = match is_small {
                 true => Tapped::create(&file::private(), InMemoryBackend::new()),
