@@ -11,7 +11,8 @@ use std::collections::{BTreeMap, HashMap};
 use super::{Clustering, Details, Edge};
 use crate::{Database, Result, Search};
 
-/// Percent. A genome is a part of a longer one that covers at least so much of it.
+/// Percent. A genome is a part of a longer one that covers at least so much of it. It is a fragment
+/// if it covers less than this of that one.
 pub(super) const PART: f64 = 70.0;
 /// The longest genomes that a part is noted for. Its fellows are mostly parts of the same ones.
 const WHOLES: usize = 8;
@@ -24,6 +25,7 @@ const LIES_ON: f64 = 0.1;
 pub(super) struct Whole {
     genome: u32,
     value: f64,
+    is_fragment: bool,
 }
 
 /// Tells on which records of a whole its parts lie. Genomes go by their rank.
@@ -80,19 +82,21 @@ impl Clustering {
         let Some(value) = details.value.filter(is_near) else { return };
         if details.aligned[part] >= Some(PART) {
             let wholes = self.wholes.entry(pair[part]).or_default();
-            wholes.push(Whole { genome: pair[1 - part] as u32, value });
+            let is_fragment = details.aligned[1 - part] < Some(PART);
+            wholes.push(Whole { genome: pair[1 - part] as u32, value, is_fragment });
             wholes.sort_by_key(|whole| Reverse(size(whole.genome as usize)));
             wholes.truncate(WHOLES);
         }
     }
 
-    /// Gives an edge to each two parts of one whole that have none. They are taken to be as far from
+    /// Gives an edge to each two parts of one whole that have none, if one is a fragment. Two genomes that are nearly
+    /// whole would overlap if they were alike. The two are taken to be as far from
     /// each other as the farther is from the whole.
     pub(super) fn join_parts(&mut self, database: &Database) -> Result<()> {
-        let mut parts_of = BTreeMap::<usize, Vec<(usize, f64)>>::new();
+        let mut parts_of = BTreeMap::<usize, Vec<(usize, Whole)>>::new();
         for (part, wholes) in std::mem::take(&mut self.wholes) {
-            for Whole { genome, value } in wholes {
-                parts_of.entry(genome as usize).or_default().push((part, value));
+            for whole in wholes {
+                parts_of.entry(whole.genome as usize).or_default().push((part, whole));
             }
         }
         self.edges.iter_mut().for_each(|edges| edges.sort_unstable_by_key(|edge| edge.to));
@@ -100,11 +104,13 @@ impl Clustering {
         for (&whole, parts) in &parts_of {
             // They are in the order of their ranks.
             for (n, &(worse, own)) in parts.iter().enumerate() {
-                for &(better, value) in &parts[..n] {
+                for &(better, other) in
+                    parts[..n].iter().filter(|part| own.is_fragment || part.1.is_fragment)
+                {
                     let edge = self.edges[worse].binary_search_by_key(&(better as u32), |e| e.to);
                     if edge.is_err() && placer.share_a_record([worse, better], whole)? {
                         let nearest = joined.entry([worse, better]).or_insert(0.0f64);
-                        *nearest = nearest.max(own.min(value));
+                        *nearest = nearest.max(own.value.min(other.value));
                     }
                 }
             }

@@ -36,7 +36,10 @@ impl Clustering {
         (self.measure, self.limit) = (plan.limits.measure, Some(plan.limits.widest()));
         self.hint_at_records();
         let (ranking, kept) = (self.names.clone(), self.kept);
-        let joins_parts = linkage == Linkage::Average && self.measure == Measure::Ani;
+        // A limit on both aligned fractions is there to keep fragments apart.
+        let joins_parts = linkage == Linkage::Average
+            && self.measure == Measure::Ani
+            && plan.limits.min_af_both == 0.0;
         EdgeSearch { plan: &plan, database, ranking: &ranking, kept }.run(
             linkage,
             &mut |edge| {

@@ -106,3 +106,23 @@ fn one_file_of_records_gets_a_hint_and_its_representatives_a_pointer() {
     lab.run("cluster virome.fna --per-record --representatives r.txt")
         .says(0, &["warning", "--fasta"]);
 }
+
+#[test]
+fn two_nearly_whole_genomes_that_share_too_little_stay_apart_by_average_linkage() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(5));
+    let genome = synth.dna(30_000);
+    lab.genome("all", &[&genome[..], &genome[..23_000], &genome[7100..]]);
+    let line = format!("cluster all.fa --per-record {VOTUS} --method average");
+    lab.run(&line).says(0, &["in 2 cluster(s)"]);
+}
+
+#[test]
+fn forward_kmers_still_find_a_pair_that_is_mostly_inverted() {
+    let (lab, genome) = (Lab::new(), Synth::new(6).dna(20_000));
+    lab.genome(
+        "all",
+        &[genome.clone(), [&genome[..2000], &reverse_complement(&genome[2000..])].concat()],
+    );
+    let line = format!("matrix all.fa --per-record --strand forward {VOTUS}");
+    assert_eq!(lab.row(&line), lab.row(&format!("{line} --exhaustive")));
+}
