@@ -27,7 +27,7 @@ pub struct ExportCommand {
     /// The genomes to write [default: all]
     #[arg(value_name = "NAME")]
     genomes: Vec<String>,
-    /// A file of names, one a line; of a table of clusters, the representatives
+    /// A file of names, one a line, or a table from cluster, list or find
     #[arg(long, value_name = "FILE")]
     names: Option<PathBuf>,
     /// Write each genome to NAME.fna in this folder

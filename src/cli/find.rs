@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use kmerdb::report::{LocusWriter, TableFormat};
-use kmerdb::{Database, Error, ErrorKind, Finder, Inputs, Record, Result};
+use kmerdb::{Database, Error, ErrorKind, Finder, Flag, Inputs, Record, Result};
 
 use super::Console;
 use super::collection::Collection;
@@ -78,12 +78,25 @@ impl Find {
             Format::Wide => LocusWriter::wide(&mut out, TableFormat::Tsv, finder.queries()),
         }?;
         let (mut is_found, mut carriers, mut genomes) = (vec![false; finder.queries().len()], 0, 0);
+        let (mut split, mut broken) = (0, 0);
         console.failed(finder.run(&database, |genome, loci| {
+            let flagged = |flag| loci.iter().filter(|locus| locus.flags.contains(flag)).count();
+            (split, broken) = (split + flagged(Flag::Split), broken + flagged(Flag::Interrupted));
             loci.iter().for_each(|locus| is_found[locus.query] = true);
             (carriers, genomes) = (carriers + usize::from(!loci.is_empty()), genomes + 1);
             writer.write(genome, loci)
         })?);
         output::finish(out)?;
+        if split > 0 && genomes == 1 {
+            tracing::info!(
+                "the records were taken for contigs of one genome; if each is a genome, read them with --per-record"
+            );
+        }
+        if broken > 0 && matches!(self.format, Format::Wide) {
+            tracing::warn!(
+                "{broken} of the copies are interrupted, which the wide table does not show; leave out --format to see them"
+            );
+        }
         let (found, queries) = (is_found.iter().filter(|&&found| found).count(), is_found.len());
         tracing::info!("{found} of {queries} query(s) found, in {carriers} of {genomes} genome(s)");
         Ok(())

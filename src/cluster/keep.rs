@@ -41,7 +41,7 @@ impl Clustering {
     /// As [`keep`](Self::keep), for those in a file: one a line, or the representatives in the
     /// output of `kmerdb cluster` or of galah.
     pub fn keep_listed(self, list: impl AsRef<Path>) -> Result<Self> {
-        let (list, names) = (list.as_ref(), read_names(list.as_ref()).in_file(&list)?);
+        let (list, names) = (list.as_ref(), read_names(list.as_ref(), &[]).in_file(&list)?);
         if names.is_empty() {
             tracing::warn!("{}: it names no genome, so none is kept", list.display());
         }

@@ -10,7 +10,6 @@ use crate::genome::Sequence;
 use crate::ingest::{Ingest, Outcome};
 use crate::input::whole_genome;
 use crate::store::Id;
-use crate::wording::Term;
 use crate::{Database, Error, ErrorKind, Inputs, Parameters, Progress, Result, Sketcher, Summary};
 
 /// A path to read, and whether each of its records is a genome.
@@ -41,7 +40,7 @@ impl<'a> Sources<'a> {
 
     /// The sequence of a genome, or why it cannot be had. It fails as a whole only if cancelled.
     pub fn take(&mut self, id: Id, genome: &Summary) -> Result<Result<Sequence>> {
-        let (name, keep) = (genome.name(), Term::KeepSequence);
+        let (name, keep) = (genome.name(), genome.how_to_keep_sequence());
         let source = source_of(genome);
         if let Some((source, marks)) = source.iter().find_map(|one| self.wanted.remove_entry(one)) {
             self.read(&source, &marks)?;

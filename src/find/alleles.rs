@@ -5,13 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use super::copies::{Copy, overlap, size};
+use super::copies::{Copy, LONGEST_GENE, overlap, size};
 
-/// Letters. Longer queries are taken for plasmids, and each is reported wherever it lies. Hardly any
-/// gene of a bacterium is so long.
-const LONGEST_ALLELE: u64 = 10_000;
-
-/// The copies that no better one lies on. With `all_alleles`, only those of one query compete.
+/// The copies that no better one lies on. With `all_alleles`, only those of one query compete, and
+/// so it always is with plasmids.
 pub(super) fn best(mut copies: Vec<Copy>, all_alleles: bool) -> Vec<Copy> {
     // An exact allele is the gene that is there, even if a longer one scores more.
     copies.sort_by(|a, b| {
@@ -32,7 +29,8 @@ pub(super) fn best(mut copies: Vec<Copy>, all_alleles: bool) -> Vec<Copy> {
         }
         let is_beaten = shared.into_iter().any(|(other, shared)| {
             let (other, own) = (&kept[other], letters(&copy));
-            let are_alleles = !all_alleles && copy.length.max(other.length) <= LONGEST_ALLELE;
+            let are_alleles =
+                !all_alleles && copy.length.letters.max(other.length.letters) <= LONGEST_GENE;
             // A gene within a transposon that is a query too is no allele of it.
             (copy.query() == other.query() && 2 * shared >= own)
                 || (are_alleles && 2 * shared >= own.max(letters(other)))

@@ -1,8 +1,12 @@
 //! Joins the local alignments of one query with one genome into copies of the query.
 //!
 //! A gene is usually one alignment. A plasmid seldom is: its record starts at another place, contigs
-//! end within it, and it has gained and lost genes. So a copy starts from the best alignment that is
-//! left, and takes in others, from the best down, that cover new parts of the query.
+//! end within it, and it has gained and lost genes. A genome may also hold a relative of it, whose
+//! pieces must not be mixed in. So copies are made in two rounds:
+//!
+//! 1. Within each contig, a copy starts from the best alignment that is left, and takes in others
+//!    that cover new parts of the query.
+//! 2. A copy that is still incomplete takes in those of other contigs, the most alike first.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -10,14 +14,15 @@ use std::ops::Range;
 use crate::align::Local;
 use crate::{Flag, Flags};
 
-/// A share of the query. An alignment that covers so much is a copy by itself, and never a piece of
-/// another.
+/// Letters. A longer query is taken for a plasmid. Hardly any gene of a bacterium is so long.
+pub(super) const LONGEST_GENE: u64 = 10_000;
+/// A share of the query. What covers so much is a copy by itself, and never a piece of another.
 const WHOLE: f64 = 0.8;
 /// Bases. A piece must cover so many that the copy lacks, and they must be half of it. Two pieces of
 /// a plasmid may both hold an insertion sequence.
 const LEAST_NEW: u64 = 20;
-/// Bases. A piece of this length may lie anywhere in the genome. A shorter one could be a domain of
-/// some other gene, and must be at a contig's end or close to another piece and in line with it.
+/// Bases. A piece of this length may be turned or moved, and in a plasmid it may lie anywhere. A shorter
+/// one could be a domain of some other gene, and must be at a contig's end or in line with another.
 const LONG_PIECE: u64 = 500;
 /// Bases. Pieces are close across an insertion of this length, which is that of a large transposon.
 const CLOSE: u64 = 10_000;
@@ -26,32 +31,51 @@ const CLOSE: u64 = 10_000;
 const PIECE_IDENTITY: (f64, f64) = (80.0, 5.0);
 /// Bases. An alignment may stop so far before the end of a contig, for a mismatch or two.
 const END_SLACK: u64 = 12;
+/// A copy tries so many pieces from far away. A draft of a plasmid has far fewer, but a transposon may
+/// have a hundred thousand in a plant.
+const MOST_FAR: usize = 2000;
+/// In ranking by identity, so many differences are added, since a short piece is alike by luck.
+const PRIOR_DIFFERENCES: f64 = 2.0;
+
+/// The size of a query.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Length {
+    pub letters: u64,
+    /// Those that are A, C, G or T.
+    pub bases: u64,
+}
 
 /// One copy of a query in a genome.
 #[derive(Clone, Debug)]
 pub(super) struct Copy {
-    /// The best first.
     pub pieces: Vec<Local>,
     /// The parts of the query that they cover, in order and apart.
     parts: Vec<Range<u64>>,
-    pub length: u64,
+    pub length: Length,
     /// Of each piece, only the share counts that was new.
     identical: f64,
     columns: f64,
+    unknown: f64,
     pub score: f64,
 }
 
-/// The copies that some alignments of a query of `length` letters make, if they cover at least
-/// `least_covered` percent of it. Some may lie on each other.
-pub(super) fn copies(mut locals: Vec<Local>, length: u64, least_covered: f64) -> Vec<Copy> {
-    let is_whole = |local: &Local| size(&local.part) as f64 >= WHOLE * length as f64;
-    locals.sort_by_key(|local| (!is_whole(local), Reverse(local.score), local.letters.start));
-    let pieces = locals.partition_point(is_whole);
-    // The pieces in the order of the genome, and those that may join a copy anywhere.
+/// The copies that the alignments of one query make. Some may lie on each other.
+pub(super) fn copies(locals: &mut [Local], length: Length) -> Vec<Copy> {
+    let is_whole = |local: &Local| is_whole(size(&local.part), length);
+    locals.sort_by_key(|local| {
+        (local.contig.start, !is_whole(local), Reverse(local.score), local.letters.start)
+    });
+    let contigs = locals.chunk_by(|a, b| a.contig == b.contig);
+    across_contigs(contigs.flat_map(|locals| within_contig(locals, length)).collect())
+}
+
+/// `locals` are the whole ones and then the pieces, each from the best down.
+fn within_contig(locals: &[Local], length: Length) -> Vec<Copy> {
+    let pieces = locals.partition_point(|local| is_whole(size(&local.part), length));
     let mut by_place = Vec::from_iter(pieces..locals.len());
     by_place.sort_by_key(|&n| locals[n].letters.start);
-    let mut roaming = Vec::from_iter(pieces..locals.len());
-    roaming.retain(|&n| size(&locals[n].part) >= LONG_PIECE || is_cut(&locals[n], length));
+    let mut far = Vec::from_iter(pieces..locals.len());
+    far.retain(|&n| size(&locals[n].part) >= LONG_PIECE || is_cut(&locals[n], length));
 
     let (mut is_used, mut copies) = (vec![false; locals.len()], Vec::new());
     for first in 0..locals.len() {
@@ -59,10 +83,10 @@ pub(super) fn copies(mut locals: Vec<Local>, length: u64, least_covered: f64) ->
             continue;
         }
         let mut copy = Copy::new(locals[first].clone(), length);
-        roaming.retain(|&n| !is_used[n]);
-        let (mut tried, mut waiting) = (0, roaming.clone());
+        let later = far[far.partition_point(|&n| n <= first)..].iter().take(MOST_FAR);
+        let (mut tried, mut waiting) = (0, Vec::from_iter(later.copied()));
         // Each piece that joins brings its neighbours within reach.
-        while tried < copy.pieces.len() && copy.covered_bases() + LEAST_NEW <= length {
+        while tried < copy.pieces.len() && copy.has_room() {
             for piece in &copy.pieces[std::mem::replace(&mut tried, copy.pieces.len())..] {
                 let reach = piece.letters.start.saturating_sub(CLOSE + LONG_PIECE);
                 let from = by_place.partition_point(|&n| locals[n].letters.start < reach);
@@ -76,18 +100,46 @@ pub(super) fn copies(mut locals: Vec<Local>, length: u64, least_covered: f64) ->
                 !is_used[n]
             });
         }
-        copies.extend(Some(copy).filter(|copy| copy.covered() >= least_covered));
+        copies.push(copy);
     }
     copies
 }
 
+fn across_contigs(copies: Vec<Copy>) -> Vec<Copy> {
+    let (mut copies, mut parts): (Vec<_>, Vec<_>) = copies.into_iter().partition(Copy::is_whole);
+    let rate = |copy: &Copy| (copy.columns - copy.identical + PRIOR_DIFFERENCES) / copy.columns;
+    for list in [&mut copies, &mut parts] {
+        list.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
+    }
+    let wholes = copies.len();
+    let mut waiting = Vec::from_iter(copies.into_iter().chain(parts).map(Some));
+    let mut joined = Vec::new();
+    for first in 0..waiting.len() {
+        let Some(mut copy) = waiting[first].take() else { continue };
+        // What a closed plasmid lacks is not to be filled in from the chromosome.
+        if copy.has_room()
+            && (!copy.is_whole()
+                || copy.flags(|piece| piece.contig.clone()).contains(Flag::ContigEnd))
+        {
+            for other in waiting[wholes.max(first)..].iter_mut().take(MOST_FAR) {
+                other.take_if(|other| {
+                    other.pieces.iter().filter(|piece| copy.take(piece)).count() > 0
+                });
+            }
+        }
+        joined.push(copy);
+    }
+    joined
+}
+
 impl Copy {
-    fn new(first: Local, length: u64) -> Self {
+    fn new(first: Local, length: Length) -> Self {
         Self {
             parts: vec![first.part.clone()],
             length,
             identical: first.identical as f64,
             columns: first.columns as f64,
+            unknown: first.unknown as f64,
             score: first.score as f64,
             pieces: vec![first],
         }
@@ -102,19 +154,22 @@ impl Copy {
         let is_close = |other: &Local| {
             let [a, b] = [piece, other].map(|one| &one.letters);
             let is_in_order = (piece.part.start < other.part.start) == (a.start < b.start);
-            (&piece.contig, piece.is_reversed) == (&other.contig, other.is_reversed)
-                && is_in_order != piece.is_reversed
+            let is_in_line =
+                piece.is_reversed == other.is_reversed && is_in_order != piece.is_reversed;
+            piece.contig == other.contig
+                && (is_in_line || own >= LONG_PIECE)
                 && a.start.max(b.start) <= a.end.min(b.end) + CLOSE
         };
         let belongs = new >= LEAST_NEW.max(own / 2).min(LONG_PIECE)
             && identity(piece) >= least
-            && (own >= LONG_PIECE
+            && ((own >= LONG_PIECE && self.length.letters > LONGEST_GENE)
                 || (is_cut(piece) && self.pieces.iter().any(is_cut))
                 || self.pieces.iter().any(is_close));
         if belongs {
             let share = new as f64 / own as f64;
             self.identical += share * piece.identical as f64;
             self.columns += share * piece.columns as f64;
+            self.unknown += share * piece.unknown as f64;
             self.score += share * piece.score as f64;
             let mut joined = piece.part.clone();
             for part in self.parts.extract_if(.., |part| overlap(part, &piece.part) > 0) {
@@ -126,17 +181,33 @@ impl Copy {
         belongs
     }
 
+    /// The one that scores most.
+    pub fn best_piece(&self) -> &Local {
+        self.pieces.iter().fold(&self.pieces[0], |best, piece| {
+            if piece.score > best.score { piece } else { best }
+        })
+    }
+
     pub fn query(&self) -> usize {
         self.pieces[0].query
     }
 
-    fn covered_bases(&self) -> u64 {
+    /// The letters of the query that its pieces span.
+    fn spanned(&self) -> u64 {
         self.parts.iter().map(size).sum()
     }
 
-    /// The percent of the query that it covers.
+    fn is_whole(&self) -> bool {
+        is_whole(self.spanned(), self.length)
+    }
+
+    fn has_room(&self) -> bool {
+        self.spanned() + LEAST_NEW <= self.length.letters
+    }
+
+    /// The percent of the query's bases that it covers. One that faces an N is not covered.
     pub fn covered(&self) -> f64 {
-        100.0 * (self.covered_bases() as f64 / self.length as f64)
+        100.0 * ((self.spanned() as f64 - self.unknown) / self.length.bases as f64).min(1.0)
     }
 
     /// In percent.
@@ -146,7 +217,7 @@ impl Copy {
 
     /// Whether it is the query itself, base for base.
     pub fn is_exact(&self) -> bool {
-        self.covered_bases() == self.length && self.identical == self.columns
+        self.covered() == 100.0 && self.identical == self.columns
     }
 
     /// How its pieces follow each other. `record_of` gives the letters of the record of a piece.
@@ -177,14 +248,18 @@ impl Copy {
 
 /// Whether a contig ends where the query goes on: before the alignment, and after it, in the order
 /// of the query.
-fn cut_ends(local: &Local, length: u64) -> [bool; 2] {
+fn cut_ends(local: &Local, length: Length) -> [bool; 2] {
     let mut room = [local.letters.start - local.contig.start, local.contig.end - local.letters.end];
     room.rotate_left(local.is_reversed.into());
-    let left = [local.part.start, length - local.part.end];
+    let left = [local.part.start, length.letters - local.part.end];
     [0, 1].map(|end| room[end] <= END_SLACK && left[end] > room[end])
 }
 
-fn is_cut(local: &Local, length: u64) -> bool {
+fn is_whole(letters: u64, length: Length) -> bool {
+    letters as f64 >= WHOLE * length.letters as f64
+}
+
+fn is_cut(local: &Local, length: Length) -> bool {
     cut_ends(local, length) != [false; 2]
 }
 

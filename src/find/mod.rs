@@ -18,7 +18,7 @@ use crate::parameters::percent;
 use crate::store::Id;
 use crate::wording::Term;
 use crate::{Database, Error, ErrorKind, Flag, Flags, Progress, Record, Result};
-use copies::{Copy, size};
+use copies::{Copy, Length, size};
 
 /// The genomes whose results are held at once, for each thread.
 const GENOMES_AT_ONCE: usize = 64;
@@ -34,7 +34,7 @@ pub struct Locus {
     pub query: usize,
     /// The percent of the aligned columns that are the same. A gap counts as a difference.
     pub identity: f64,
-    /// The percent of the query that is aligned.
+    /// The percent of the query that is aligned with known bases.
     pub covered: f64,
     /// The ID of the record that holds it, or the largest part of it.
     pub record: String,
@@ -65,7 +65,7 @@ pub struct Locus {
 /// ```
 pub struct Finder {
     names: Vec<String>,
-    lengths: Vec<u64>,
+    lengths: Vec<Length>,
     queries: Queries,
     min_identity: f64,
     min_covered: f64,
@@ -85,7 +85,7 @@ impl Finder {
         let (names, letters): (Vec<_>, Vec<_>) = queries::named(queries)?.into_iter().unzip();
         Ok(Self {
             names,
-            lengths: letters.iter().map(|letters| letters.len() as u64).collect(),
+            lengths: letters.iter().map(|letters| queries::length(letters)).collect(),
             queries: Queries::new(&letters)?,
             min_identity: Self::MIN_IDENTITY,
             min_covered: Self::MIN_COVERED,
@@ -132,7 +132,7 @@ impl Finder {
     ) -> Result<Vec<Error>> {
         let (genomes, lacking): (Vec<_>, Vec<_>) =
             database.catalogue()?.into_iter().partition(|genome| database.has_bases(genome.1));
-        let mut failures = no_sequence(database, lacking);
+        let mut failures = no_sequence(database, lacking)?;
         if let Some(failure) = failures.pop_if(|_| genomes.is_empty()) {
             return Err(failure);
         }
@@ -154,11 +154,13 @@ impl Finder {
             let Some(sequence) = database.bases_of(id, &summary)? else { return Ok(Vec::new()) };
             let mut locals = self.queries.align(&summary, &sequence, &self.progress)?;
             locals.sort_by_key(|local| local.query);
-            let of_query = |locals: &[Local]| {
-                copies::copies(locals.to_vec(), self.lengths[locals[0].query], self.min_covered)
+            let of_query =
+                |locals: &mut [Local]| copies::copies(locals, self.lengths[locals[0].query]);
+            let passes = |copy: &Copy| {
+                copy.identity() >= self.min_identity && copy.covered() >= self.min_covered
             };
-            let copies = locals.chunk_by(|a, b| a.query == b.query).flat_map(of_query);
-            let copies = copies.filter(|copy| copy.identity() >= self.min_identity).collect();
+            let copies = locals.chunk_by_mut(|a, b| a.query == b.query).flat_map(of_query);
+            let copies = copies.filter(passes).collect();
             let records = Records::new(summary.named_records(Some(&sequence)));
             let best = alleles::best(copies, self.all_alleles);
             let mut loci = Vec::from_iter(best.iter().map(|copy| records.locus(copy)));
@@ -194,14 +196,15 @@ impl Records {
     /// A copy is placed on the record of its best piece. Also gives the number of that record.
     fn locus(&self, copy: &Copy) -> (usize, Locus) {
         let (best, flags) =
-            (&copy.pieces[0], copy.flags(|piece| self.0[self.number_of(piece)].1.clone()));
+            (copy.best_piece(), copy.flags(|piece| self.0[self.number_of(piece)].1.clone()));
         let number = self.number_of(best);
         let beside = copy.pieces.iter().filter(|piece| self.number_of(piece) == number);
         let span = beside.fold(best.letters.clone(), |span, Local { letters, .. }| {
             span.start.min(letters.start)..span.end.max(letters.end)
         });
         let spare = if flags.contains(Flag::Rotated) { 0 } else { SPARE_SPAN };
-        let letters = if size(&span) <= 2 * copy.length + spare { &span } else { &best.letters };
+        let letters =
+            if size(&span) <= 2 * copy.length.letters + spare { &span } else { &best.letters };
         let (id, record) = &self.0[number];
         let locus = Locus {
             query: copy.query(),
@@ -217,19 +220,20 @@ impl Records {
 }
 
 /// One failure for the read sets among some genomes, and one for the assemblies.
-fn no_sequence(database: &Database, lacking: Vec<(String, Id)>) -> Vec<Error> {
+fn no_sequence(database: &Database, lacking: Vec<(String, Id)>) -> Result<Vec<Error>> {
     let (reads, assemblies): (Vec<_>, Vec<_>) =
         lacking.into_iter().partition(|genome| database.roster()[genome.1 as usize].is_reads());
     let reads = reads.first().map(|(first, _)| {
         let count = reads.len();
         format!("{count} read set(s), such as {first}, cannot be searched; assemble them first")
     });
-    let assemblies = assemblies.first().map(|(first, _)| {
-        let (count, keep) = (assemblies.len(), Term::KeepSequence);
+    let first = assemblies.first().map(|genome| database.summary_of(genome.1)).transpose()?;
+    let assemblies = first.map(|first| {
+        let (count, keep, first) = (assemblies.len(), first.how_to_keep_sequence(), first.name());
         format!(
             "the sequence of {count} genome(s), such as {first}, is not stored, so they cannot be searched; read their files again with {keep}"
         )
     });
     let failure = |message| database.blame(Error::new(ErrorKind::NotFound, message));
-    reads.into_iter().chain(assemblies).map(failure).collect()
+    Ok(reads.into_iter().chain(assemblies).map(failure).collect())
 }

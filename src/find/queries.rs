@@ -2,16 +2,23 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::copies::Length;
 use crate::align::Queries;
 use crate::input::record_id;
 use crate::kernel::is_base;
 use crate::{Error, Record, Result};
 
+pub(super) fn length(letters: &[u8]) -> Length {
+    let bases = letters.iter().filter(|&&letter| is_base(letter)).count();
+    Length { letters: letters.len() as u64, bases: bases as u64 }
+}
+
 /// The name and the letters of each record that can be looked for.
 pub(super) fn named(records: &[Record]) -> Result<Vec<(String, &[u8])>> {
-    let bases = |record: &Record| record.sequence.iter().filter(|&&letter| is_base(letter)).count();
-    let (usable, short): (Vec<_>, Vec<_>) =
-        records.iter().zip(1..).partition(|(record, _)| bases(record) >= Queries::SHORTEST);
+    let (usable, short): (Vec<_>, Vec<_>) = records
+        .iter()
+        .zip(1..)
+        .partition(|(record, _)| length(&record.sequence).bases >= Queries::SHORTEST as u64);
     let least = Queries::SHORTEST;
     if usable.is_empty() {
         return Err(Error::input(format!(

@@ -2,6 +2,7 @@
 
 use super::archive::{self, held_archive};
 use super::{Sequence, bits};
+use crate::wording::Term;
 use crate::{Error, Result, Scaled};
 use rkyv::{Archive, Deserialize, Serialize};
 use std::fmt;
@@ -227,6 +228,14 @@ impl Summary {
             None => (format!("{}#{number}", self.name()), length),
         };
         self.record_lengths().zip(1..).map(record).collect()
+    }
+
+    /// For a message: how its file is read again so that its sequence is stored.
+    pub(crate) fn how_to_keep_sequence(&self) -> String {
+        match self.header.per_record {
+            true => format!("{} and {}", Term::KeepSequence, Term::PerRecord),
+            false => Term::KeepSequence.to_string(),
+        }
     }
 
     /// Whether its bases are held in the place of its sketch.

@@ -158,10 +158,10 @@ pub(super) fn warn_of_twins<'a>(paths: impl IntoIterator<Item = &'a PathBuf>, fo
 }
 
 /// A list of genomes: one name or path a line, or a table with a column of them. The output of
-/// `cluster` gives its representatives.
-pub(crate) fn read_names(list: &Path) -> Result<Vec<String>> {
+/// `cluster` gives its representatives. The column may also have one of `more_titles`.
+pub(crate) fn read_names(list: &Path, more_titles: &[&str]) -> Result<Vec<String>> {
     let mut table = Table::open(list)?;
-    let titles = [&["representative", "name"], PATH_TITLES].concat();
+    let titles = [&["representative", "name"], more_titles, PATH_TITLES].concat();
     if table.is_json()? {
         let rows = table.rows()?;
         let column =

@@ -167,9 +167,59 @@ fn what_cannot_be_searched_says_what_to_do() {
     lab.out("add db host.fa --keep-sequence");
     assert_eq!(lab.column("find db queries.fa", "query"), ["a", "a#2"]);
 
+    lab.out("add records host.fa --per-record");
+    lab.run("find records genes.fna").says(1, &["--keep-sequence", "--per-record"]);
+    lab.run("find carriers/draft.fna plasmid.fna").says(0, &["one genome", "--per-record"]);
+    lab.out("find carriers plasmid.fna -o found.tsv");
+    assert_eq!(
+        lab.out("export carriers --names found.tsv"),
+        lab.out("export carriers closed draft")
+    );
+
     lab.run("find queries.fa db").says(1, &["the order is"]);
     lab.run("find db queries.fa --min-identity 101").says(2, &["--min-identity", "percentage"]);
     lab.run("find db queries.fa -o queries.fa").says(1, &["would overwrite"]);
     lab.run_with_input("find db -", b">p\nMKELLPEQFLLPEQ\n").says(1, &["protein"]);
     lab.run_with_input("find db -", b">p\nACGT\n").says(1, &["no query has 32 bases"]);
+}
+
+#[test]
+fn a_plasmid_is_not_mixed_with_a_relative_in_the_same_cell() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(6));
+    let plasmid = synth.dna(40_000);
+    write_queries(&lab, &[("plasmid", &plasmid)]);
+    let relative =
+        [synth.dna(900), synth.mutated(&plasmid[2000..30_000], 0.03), synth.dna(900)].concat();
+    lab.genome("g/closed", &[&relative, &[&plasmid[18_000..], &plasmid[..18_000]].concat()]);
+    lab.genome("g/draft", &Vec::from_iter([&relative[..]].into_iter().chain(plasmid.chunks(7000))));
+    let lacking = [&plasmid[..9000], &plasmid[12_000..]].concat();
+    lab.genome("g/lacking", &[&relative, &lacking]);
+    let rows = lab.rows("find g queries.fa");
+    assert_eq!(
+        cells(&rows, "reference identity flags"),
+        [
+            "closed 100.0000 rotated",
+            "draft 100.0000 contig_end,split",
+            "lacking 100.0000 interrupted"
+        ]
+    );
+    rows.iter()
+        .zip([100.0, 100.0, 92.5])
+        .for_each(|(row, cover)| row.assert_near("covered", cover, 0.02));
+}
+
+#[test]
+fn neither_an_unknown_base_nor_two_remnants_pass_for_an_exact_gene() {
+    let (lab, mut synth) = (Lab::new(), Synth::new(7));
+    let gene = synth.dna(1000);
+    write_queries(&lab, &[("gene", &gene)]);
+    lab.genome("g/unknown", &[[&gene[..400], b"N", &gene[401..]].concat()]);
+    let mut within = |part: &[u8]| [&synth.dna(3000), part, &synth.dna(3000)].concat();
+    lab.genome("g/remnants", &[within(&gene[..650]), within(&gene[400..])]);
+    lab.genome("broken", &[within(&[&gene[..500], &gene[620..]].concat())]);
+    assert_eq!(
+        cells(&lab.rows("find g queries.fa"), "reference identity covered"),
+        ["unknown 100.0000 99.90"]
+    );
+    lab.run("find broken.fa queries.fa --format wide").says(0, &["warning", "interrupted"]);
 }

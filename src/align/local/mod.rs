@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::edits::{self, Tally};
+use super::edits::{self, Column, Tally};
 use super::extend::Extender;
 use super::prepared::{Codes, PADDING};
 use super::ray::Ray;
@@ -39,6 +39,8 @@ pub(crate) struct Local {
     pub is_reversed: bool,
     pub identical: u64,
     pub columns: u64,
+    /// The further columns in which a letter is no base.
+    pub unknown: u64,
     pub score: i64,
 }
 
@@ -105,7 +107,7 @@ impl Queries {
             let extender =
                 extender.get_or_insert_with(|| Extender::new(Kernel::chosen(), Scheme::SHORT));
             let sides = [(&own[..], 0..own.len() as u32), (&codes[..], contig.clone())];
-            let (whole, Extension { parts, tally, score }) =
+            let (whole, Extension { parts, tally, unknown, score }) =
                 extend(extender, sides, [place, letter]);
             if score >= Scheme::SHORT.least_score([own.len() as u64, summary.bases()]) {
                 let (is_reversed, length) = (strand % 2 == 1, own.len() as u64);
@@ -120,6 +122,7 @@ impl Queries {
                     is_reversed,
                     identical: tally.identical,
                     columns: tally.columns,
+                    unknown,
                     score,
                 });
             }
@@ -133,6 +136,7 @@ impl Queries {
 struct Extension {
     parts: Reached,
     tally: Tally,
+    unknown: u64,
     score: i64,
 }
 
@@ -165,7 +169,9 @@ fn extend(
     };
     let mut tally = Tally::default();
     all[best.clone()].iter().for_each(|edit| tally += edit.tally());
-    (parts_of(0..all.len()), Extension { parts: parts_of(best), tally, score })
+    let unknown = all[best.clone()].iter().filter(|edit| edit.column == Column::Unknown);
+    let unknown = unknown.map(|edit| u64::from(edit.length)).sum();
+    (parts_of(0..all.len()), Extension { parts: parts_of(best), tally, unknown, score })
 }
 
 fn code_of(letter: u8) -> u8 {

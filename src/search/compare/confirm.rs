@@ -102,7 +102,7 @@ pub(in crate::search) fn no_sequence(genome: &Summary) -> Error {
     } else {
         format!(
             "the sequence of {name} was not kept for alignment; read its file again with {}",
-            Term::KeepSequence
+            genome.how_to_keep_sequence()
         )
     };
     Error::new(ErrorKind::NotFound, message)
