@@ -162,7 +162,12 @@ impl Scratch {
         if pair.shared < LEAST_SHARED {
             return None;
         }
-        let alignment = self.aligner.align(pair, &self.homology.chains[0], &self.homology.matches);
+        // The rate that is found lies between that of the counts and that of the alignment.
+        let most_rate = 1.0 - self.floor.identity;
+        let counts_reach_floor = counted.is_some_and(|(_, even)| even.rate <= most_rate);
+        let most_rate = if counts_reach_floor { f64::INFINITY } else { most_rate };
+        let Homology { chains, matches, .. } = &self.homology;
+        let alignment = self.aligner.align(pair, &chains[0], matches, most_rate);
         let Some((counts, even)) = counted else {
             return Some(Finding::of_alignment(pair, &alignment?, z));
         };

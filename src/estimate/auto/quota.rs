@@ -7,11 +7,15 @@
 
 use super::constants::LEAST_CORRECTED;
 use crate::Summary;
-use crate::estimate::stats::solve::{highest_mean, intact, is_too_few, r_of};
+use crate::estimate::stats::solve::{highest_mean, intact, is_too_few_of, r_of};
 
 /// Overlapping k-mers match together. Where all are sampled, that makes the variance of the count
 /// this share of k times larger. At a given identity, theory has it at about a sixth.
 const CLUMPING: f64 = 0.25;
+
+/// A count varies less, the larger the share of k-mers that match. No more than this share is allowed
+/// for, which leaves room for an estimate that reads a little high.
+const MOST_SHARE: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quota {
@@ -26,6 +30,8 @@ pub(crate) struct Quota {
 pub(crate) struct Need {
     /// The distinct k-mers that match, if this genome is the one that is covered more.
     kmers: f32,
+    /// Their share of its distinct k-mers.
+    share: f32,
     /// The share of its bases that start a k-mer. Each break costs the other genome matches too.
     unbroken: f32,
 }
@@ -43,8 +49,10 @@ impl Quota {
 
     pub fn need(&self, genome: &Summary) -> Need {
         let bases = genome.acgt() as f64;
+        let kmers = genome.fewest_kmers(self.share);
         Need {
-            kmers: genome.fewest_kmers(self.share) as f32,
+            kmers: kmers as f32,
+            share: (kmers / genome.distinct_kmers() as f64) as f32,
             unbroken: ((genome.kmers() as f64 + self.k - 1.0) / bases).min(1.0) as f32,
         }
     }
@@ -53,7 +61,12 @@ impl Quota {
     #[inline]
     pub fn rules_out(&self, matches: u64, theta: f64, needs: [Need; 2]) -> bool {
         let (found, needed) = self.clumps(matches, theta, needs);
-        is_too_few(found, needed)
+        let [a, b] = needs;
+        is_too_few_of(
+            found,
+            needed,
+            f64::from(a.share.min(b.share) * a.unbroken.min(b.unbroken)).min(MOST_SHARE),
+        )
     }
 
     /// The highest identity that so many matches allow, at the same aligned fraction.

@@ -83,6 +83,17 @@ pub(crate) fn highest_mean(count: f64) -> f64 {
 /// Whether a count is too low to be believed where there should be `mean`, by Chernoff's bound.
 #[inline]
 pub(crate) fn is_too_few(count: f64, mean: f64) -> bool {
-    mean - count > SURPRISE
-        && mean - count + count * (count.max(f64::MIN_POSITIVE) / mean).ln() > SURPRISE
+    count < mean && mean - count + log_ratio(count, mean) > SURPRISE
+}
+
+/// The same for a count of trials that each succeed with a `chance` between 0 and 1.
+#[inline]
+pub(crate) fn is_too_few_of(count: f64, mean: f64, chance: f64) -> bool {
+    let trials = mean / chance;
+    count < mean && log_ratio(count, mean) + log_ratio(trials - count, trials - mean) > SURPRISE
+}
+
+#[inline]
+fn log_ratio(count: f64, mean: f64) -> f64 {
+    count * (count.max(f64::MIN_POSITIVE) / mean).ln()
 }

@@ -31,6 +31,7 @@ use super::anchors::{Matches, anchor_at, is_opposite};
 use super::chain::Chains;
 use super::constants::{MATCH, MISMATCH, PROMISING, PROOF_BITS, SEED, WEAK_BASES};
 use super::set::SampleSet;
+use crate::Parameters;
 use crate::estimate::chance;
 use crate::estimate::matching::Pair;
 use crate::estimate::stats::solve::root;
@@ -44,6 +45,8 @@ use words::WordIndex;
 #[derive(Default)]
 pub(super) struct Aligner {
     spellings: [Spelling; 2],
+    /// What each of them spells: the digest of a genome, and how it was sampled.
+    spelled: [Option<(u128, Parameters, f64)>; 2],
     /// The places of each genome that lie in blocks.
     taken: [SampleSet; 2],
     /// For each genome, the last block that scored too little. Its other seeds would do no better.
@@ -57,8 +60,17 @@ pub(super) struct Aligner {
 impl Aligner {
     #[inline(always)]
     fn start(&mut self, pair: &Pair<'_>) {
+        // One genome usually faces many partners in a row, and is spelled once for them all.
+        let wanted =
+            pair.sides.map(|side| Some((side.summary.digest(), *pair.parameters, pair.theta)));
+        if wanted[0] == self.spelled[1] || wanted[1] == self.spelled[0] {
+            self.spellings.reverse();
+            self.spelled.reverse();
+        }
         for (side, spelling) in self.spellings.iter_mut().enumerate() {
-            spelling.spell(pair.sides[side].samples, pair.k());
+            if std::mem::replace(&mut self.spelled[side], wanted[side]) != wanted[side] {
+                spelling.spell(pair.sides[side].samples, pair.k());
+            }
             self.taken[side].reset(spelling.len);
             self.failed[side] = 0..0;
         }
@@ -68,16 +80,18 @@ impl Aligner {
         self.alignment = Alignment { known: a.known() * b.known(), ..Alignment::default() };
     }
 
-    /// `None` if no block is beyond chance.
+    /// `None` if no block is beyond chance. One that is sure to have over `most_rate` may be left
+    /// unfinished.
     pub fn align(
         &mut self,
         pair: &Pair<'_>,
         chains: &Chains,
         matches: &[Matches; 2],
+        most_rate: f64,
     ) -> Option<Alignment> {
         Kernel::chosen().run(
             #[inline(always)]
-            || self.align_here(pair, chains, matches),
+            || self.align_here(pair, chains, matches, most_rate),
         )
     }
 
@@ -87,6 +101,7 @@ impl Aligner {
         pair: &Pair<'_>,
         chains: &Chains,
         matches: &[Matches; 2],
+        most_rate: f64,
     ) -> Option<Alignment> {
         self.start(pair);
         let mut streaks = chains.streaks.clone();
@@ -102,7 +117,13 @@ impl Aligner {
                 .all
                 .for_each_in(0..pair.sides[0].samples.len(), |i| self.grow_match(pair, side, i));
         }
-        self.grow_words();
+        // At best, all that is left of the first genome would align with no difference.
+        let left = (self.spellings[0].len - self.taken[0].len()) as f64;
+        if (Alignment { columns: self.alignment.columns + left, ..self.alignment }).rate().min(1.0)
+            <= most_rate
+        {
+            self.grow_words();
+        }
         let alignment = Some(self.alignment).filter(|alignment| alignment.columns > 0.0)?;
         // Each block has weak flanks, and weak fellows that were missed, which BLASTN would still
         // align.

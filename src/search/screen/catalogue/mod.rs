@@ -33,7 +33,7 @@ const LEAST_CLUMPS: f64 = 20.0;
 /// The memory for each hash of a signature, with those that other genomes list beside it.
 const BYTES_PER_HASH: u64 = 14;
 /// Signatures shrink until the index fits in so many bytes, or in half of the memory.
-const MOST_BYTES: u64 = 3_500_000_000;
+const MOST_BYTES: u64 = 5_000_000_000;
 /// The factor by which they shrink at a time.
 const SHRINKING: f64 = 0.8;
 /// Up to this share of repeats, a genome's hashes are not worth sorting to drop the copies.
