@@ -52,8 +52,8 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Calls `report` from any thread. Each stage of work starts again from 0. Where each record of a
-    /// file is a genome, their number is a guess until all are read.
+    /// Calls `report` from any thread. Each stage of work starts again from 0. Where each record of
+    /// a file is a genome, their number is a guess until all are read.
     pub fn new(report: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
         Self { report: Some(Arc::new(report)), ..Self::default() }
     }

@@ -30,8 +30,8 @@ pub(super) enum Wanted {
 }
 
 /// The representative of each genome. So many of the best are `kept` as representatives, however
-/// near they are to each other. `each` gets the `wanted` edges from a representative to a member. The
-/// representatives are retired from the graph.
+/// near they are to each other. `each` gets the `wanted` edges from a representative to a member.
+/// The representatives are retired from the graph.
 pub(super) fn representatives<G: Graph>(
     graph: &mut G,
     kept: usize,

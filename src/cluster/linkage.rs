@@ -14,6 +14,7 @@ pub enum Linkage {
     /// genome of a cluster represents it.
     Complete,
     /// The same, for as long as the mean of the pairs between them is within the limit, as in dRep.
-    /// In [`run`](super::Clustering::run), two parts of one genome that do not overlap count as near.
+    /// In [`run`](super::Clustering::run), two parts of one genome that do not overlap count as
+    /// near.
     Average,
 }

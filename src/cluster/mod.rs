@@ -153,8 +153,8 @@ impl Details {
 
 impl Clustering {
     /// Genomes rank by `quality`, highest first, with those that lack it last; then by length,
-    /// which leaves out N, and then by name. It is a metadata column, or arithmetic on columns and on `bases`, `records`
-    /// and `n50`, such as `Completeness - 5 * Contamination`.
+    /// which leaves out N, and then by name. It is a metadata column, or arithmetic on columns and
+    /// on `bases`, `records` and `n50`, such as `Completeness - 5 * Contamination`.
     pub fn new(
         genomes: impl IntoIterator<Item = Result<Summary>>,
         quality: Option<&str>,

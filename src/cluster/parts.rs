@@ -1,9 +1,9 @@
 //! Fragments of one genome, which may have nothing in common with each other.
 //!
 //! Two contigs of a phage, or two bins of a bacterium, need not overlap. They then have no ANI, and
-//! yet are not far apart. Two species in one contaminated bin look just the same, but for one thing:
-//! they lie on different records of it. So two genomes count as *parts of one whole* if a longer
-//! genome near to both holds most of each, and one of its records holds some of both.
+//! yet are not far apart. Two species in one contaminated bin look just the same, but for one
+//! thing: they lie on different records of it. So two genomes count as *parts of one whole* if a
+//! longer genome near to both holds most of each, and one of its records holds some of both.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -73,8 +73,8 @@ impl<'a> Placer<'a> {
 }
 
 impl Clustering {
-    /// Notes it if one genome of a near pair is a part of the other. `details` has them in the order
-    /// of `pair`.
+    /// Notes it if one genome of a near pair is a part of the other. `details` has them in the
+    /// order of `pair`.
     pub(super) fn note_part(&mut self, pair: [usize; 2], details: &Details) {
         let size = |genome: usize| (self.facts[genome].length, Reverse(genome));
         let part = usize::from(size(pair[1]) < size(pair[0]));
@@ -89,9 +89,9 @@ impl Clustering {
         }
     }
 
-    /// Gives an edge to each two parts of one whole that have none, if one is a fragment. Two genomes that are nearly
-    /// whole would overlap if they were alike. The two are taken to be as far from
-    /// each other as the farther is from the whole.
+    /// Gives an edge to each two parts of one whole that have none, if one is a fragment. Two
+    /// genomes that are nearly whole would overlap if they were alike. The two are taken to be as
+    /// far from each other as the farther is from the whole.
     pub(super) fn join_parts(&mut self, database: &Database) -> Result<()> {
         let mut parts_of = BTreeMap::<usize, Vec<(usize, Whole)>>::new();
         for (part, wholes) in std::mem::take(&mut self.wholes) {

@@ -8,8 +8,8 @@ use crate::{Result, Summary, memory};
 /// The letters on a line, as NCBI has them.
 const LINE: usize = 80;
 
-/// Only the first header of a genome is stored whole. So a genome of one record gets it back, and the
-/// records of any other get their IDs.
+/// Only the first header of a genome is stored whole. So a genome of one record gets it back, and
+/// the records of any other get their IDs.
 pub(super) fn write(genome: &Summary, sequence: &Sequence, out: &mut impl Write) -> Result<()> {
     memory::check(3 * genome.bases(), format_args!("take {} from its own file", genome.name()))?;
     let (letters, records) =

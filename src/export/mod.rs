@@ -60,8 +60,8 @@ impl<'a> Export<'a> {
         Ok(Self { database, ids, progress: Progress::default() })
     }
 
-    /// The names in a file, for [`of`](Self::of): one a line, or the column `representative`, `name`
-    /// or `reference` of a table.
+    /// The names in a file, for [`of`](Self::of): one a line, or the column `representative`,
+    /// `name` or `reference` of a table.
     pub fn read_names(list: impl AsRef<Path>) -> Result<Vec<String>> {
         let names = read_names(list.as_ref(), &["reference"]).in_file(&list)?;
         if names.is_empty() {

@@ -1,8 +1,8 @@
 //! Joins the local alignments of one query with one genome into copies of the query.
 //!
-//! A gene is usually one alignment. A plasmid seldom is: its record starts at another place, contigs
-//! end within it, and it has gained and lost genes. A genome may also hold a relative of it, whose
-//! pieces must not be mixed in. So copies are made in two rounds:
+//! A gene is usually one alignment. A plasmid seldom is: its record starts at another place,
+//! contigs end within it, and it has gained and lost genes. A genome may also hold a relative of
+//! it, whose pieces must not be mixed in. So copies are made in two rounds:
 //!
 //! 1. Within each contig, a copy starts from the best alignment that is left, and takes in others
 //!    that cover new parts of the query.
@@ -18,11 +18,12 @@ use crate::{Flag, Flags};
 pub(super) const LONGEST_GENE: u64 = 10_000;
 /// A share of the query. What covers so much is a copy by itself, and never a piece of another.
 const WHOLE: f64 = 0.8;
-/// Bases. A piece must cover so many that the copy lacks, and they must be half of it. Two pieces of
-/// a plasmid may both hold an insertion sequence.
+/// Bases. A piece must cover so many that the copy lacks, and they must be half of it. Two pieces
+/// of a plasmid may both hold an insertion sequence.
 const LEAST_NEW: u64 = 20;
-/// Bases. A piece of this length may be turned or moved, and in a plasmid it may lie anywhere. A shorter
-/// one could be a domain of some other gene, and must be at a contig's end or in line with another.
+/// Bases. A piece of this length may be turned or moved, and in a plasmid it may lie anywhere. A
+/// shorter one could be a domain of some other gene, and must be at a contig's end or in line with
+/// another.
 const LONG_PIECE: u64 = 500;
 /// Bases. Pieces are close across an insertion of this length, which is that of a large transposon.
 const CLOSE: u64 = 10_000;
@@ -31,8 +32,8 @@ const CLOSE: u64 = 10_000;
 const PIECE_IDENTITY: (f64, f64) = (80.0, 5.0);
 /// Bases. An alignment may stop so far before the end of a contig, for a mismatch or two.
 const END_SLACK: u64 = 12;
-/// A copy tries so many pieces from far away. A draft of a plasmid has far fewer, but a transposon may
-/// have a hundred thousand in a plant.
+/// A copy tries so many pieces from far away. A draft of a plasmid has far fewer, but a transposon
+/// may have a hundred thousand in a plant.
 const MOST_FAR: usize = 2000;
 /// In ranking by identity, so many differences are added, since a short piece is alike by luck.
 const PRIOR_DIFFERENCES: f64 = 2.0;

@@ -1,7 +1,7 @@
 //! Where genes and plasmids lie in the genomes of a collection.
 //!
-//! Each genome is [aligned](crate::align::Queries) with all [`queries`] at once. The alignments of a
-//! query are joined into [`copies`], and of the [`alleles`] at one place the best is kept.
+//! Each genome is [aligned](crate::align::Queries) with all [`queries`] at once. The alignments of
+//! a query are joined into [`copies`], and of the [`alleles`] at one place the best is kept.
 
 mod alleles;
 mod copies;
@@ -22,8 +22,8 @@ use copies::{Copy, Length, size};
 
 /// The genomes whose results are held at once, for each thread.
 const GENOMES_AT_ONCE: usize = 64;
-/// The span of a copy's pieces on one record is its place if it has at most twice the query's length
-/// and so many more bases. That allows for a transposon within a gene.
+/// The span of a copy's pieces on one record is its place if it has at most twice the query's
+/// length and so many more bases. That allows for a transposon within a gene.
 const SPARE_SPAN: u64 = 10_000;
 
 /// One copy of a query in a genome.
@@ -74,8 +74,8 @@ pub struct Finder {
 }
 
 impl Finder {
-    /// The least identity of a copy, in percent, unless another is given. Copies that are less alike
-    /// may be missed.
+    /// The least identity of a copy, in percent, unless another is given. Copies that are less
+    /// alike may be missed.
     pub const MIN_IDENTITY: f64 = 80.0;
     /// The same for the percent of the query that it covers.
     pub const MIN_COVERED: f64 = 80.0;
@@ -123,8 +123,8 @@ impl Finder {
     }
 
     /// Gives `each` the name of every genome in turn, with its loci in the order of its letters.
-    /// Genomes that have no stored sequence are passed over, and the result has their failure. If no
-    /// genome has any, that is an error.
+    /// Genomes that have no stored sequence are passed over, and the result has their failure. If
+    /// no genome has any, that is an error.
     pub fn run(
         &self,
         database: &Database,

@@ -1,8 +1,9 @@
 //! The sketch of a short genome, made from its bases whenever it is needed.
 //!
 //! A sample takes about six bytes, and nearly as many again in the index. A base takes a quarter of
-//! a byte. So a genome that is sampled densely is held as its bases, and scanned again for each use.
-//! That takes a few dozen microseconds, and gives the very samples that pieces would have held.
+//! a byte. So a genome that is sampled densely is held as its bases, and scanned again for each
+//! use. That takes a few dozen microseconds, and gives the very samples that pieces would have
+//! held.
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -58,8 +59,8 @@ impl Samples {
         }
     }
 
-    /// Every copy of a sampled k-mer is a sample, so they can be counted here. Few are repeated, and
-    /// only the words that meet another in a filter are counted.
+    /// Every copy of a sampled k-mer is a sample, so they can be counted here. Few are repeated,
+    /// and only the words that meet another in a filter are counted.
     fn mark_repeats(&mut self) {
         let bits = (FILTER_BITS * self.len()).next_power_of_two().max(64).ilog2();
         let bit = |word: u64| {

@@ -1,4 +1,4 @@
-//! A genome's bases and record IDs, for those who keep them.
+//! A genome's bases and record IDs: of one that is kept for alignment, or whose sketch is derived.
 //!
 //! They are one string of bytes, cut into pieces that each fill a page of a database. The pieces
 //! are read in place. `schema/format.md` specifies the string.
@@ -15,15 +15,13 @@ use crate::{Error, Result, Summary};
 pub(crate) const UNKNOWN: u8 = 4;
 /// What a page needs beside a piece: redb's header, the key and the checksum.
 const OVERHEAD: usize = 24 + CHECKSUM;
-/// The string starts with the length of each of its first parts.
 const PARTS: usize = 4;
-const LISTED_PARTS: usize = 3;
-const START: usize = LISTED_PARTS * size_of::<u64>();
-/// The length of the last part is in the upper half of the first length, which is 0 in older
-/// formats. So the runs may take no more than this many bytes.
+/// The string starts with the lengths of its parts, in three words. The first and the last part
+/// have half of the first word each, and older formats have 0 in its upper half.
+const START: usize = 3 * size_of::<u64>();
+const HALF: u32 = u32::BITS;
+/// The most bytes of the first part, whose length must fit its half.
 const MOST_RUNS: usize = 4_000_000_000;
-/// The bits in a half.
-const HALF: u32 = 32;
 /// The most bytes of the last part. Any further letters are kept as N.
 const MOST_OTHERS: usize = 1 << 30;
 

@@ -26,7 +26,8 @@ impl Advance {
         }
     }
 
-    /// Some records of so many letters in all have been passed on. The rest are guessed to be alike.
+    /// Some records of so many letters in all have been passed on. The rest are guessed to be
+    /// alike.
     pub fn end_records(&self, records: usize, letters: u64) {
         if self.per_record && records > 0 {
             let letters = (self.letters.fetch_add(letters, Relaxed) + letters).max(1);

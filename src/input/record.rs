@@ -43,8 +43,8 @@ impl Record {
         Ok(kept.records)
     }
 
-    /// Takes records, each a header and its letters, just as if they were read from a FASTA file. So
-    /// gaps and white space are passed over, and protein is refused.
+    /// Takes records, each a header and its letters, just as if they were read from a FASTA file.
+    /// So gaps and white space are passed over, and protein is refused.
     pub fn parse_all(
         records: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
     ) -> Result<Vec<Self>> {

@@ -111,10 +111,10 @@ impl Search {
     }
 
     /// Makes a query with a read set list only the genomes that are in it, each with its
-    /// [`abundance`](crate::Comparison::abundance), the most abundant first. A genome is left out if
-    /// better ones explain its matches. Each hit is estimated from the k-mers that no other listed
-    /// genome has, and [`min_ani`](Self::min_ani) tests that; 95 suits a database of species. It
-    /// has no effect on a matrix.
+    /// [`abundance`](crate::Comparison::abundance), the most abundant first. A genome is left out
+    /// if better ones explain its matches. Each hit is estimated from the k-mers that no other
+    /// listed genome has, and [`min_ani`](Self::min_ani) tests that; 95 suits a database of
+    /// species. It has no effect on a matrix.
     ///
     /// ```
     /// use kmerdb::{Database, Inputs, Search, Sketcher};
@@ -148,8 +148,8 @@ impl Search {
         Self { limits: Limits { max_snps: Some(max_snps), ..self.limits }, ..self }
     }
 
-    /// Gives each hit its [`regions`](crate::Hit::regions): from the sketches, or exactly if pairs are
-    /// aligned. A `window` cuts them to at most that many letters of the query.
+    /// Gives each hit its [`regions`](crate::Hit::regions): from the sketches, or exactly if pairs
+    /// are aligned. A `window` cuts them to at most that many letters of the query.
     ///
     /// ```
     /// let inputs = kmerdb::Inputs::new(["fixtures/unknown.fna", "fixtures/genomes/alpha-3.fna"]);

@@ -1,8 +1,8 @@
 //! Letters become a genome: a FracMinHash sketch with positions, a histogram and D1.
 //!
 //! The [`builder`] has [`pack`] cut the letters into sections, and has each scanned for its
-//! samples. [`unfinished`] then settles the density and the histogram, or [`small`] does for a small
-//! genome. Nothing here knows of files or of the database.
+//! samples. [`unfinished`] then settles the density and the histogram, or [`small`] does for a
+//! small genome. Nothing here knows of files or of the database.
 
 mod abundance;
 mod builder;

@@ -78,8 +78,8 @@ impl SeedTable {
         Self { filter, power, starts, windows, places }
     }
 
-    /// Gives `each` the anchors of a genome, in its order. `packed` has its bases, then two words of
-    /// padding.
+    /// Gives `each` the anchors of a genome, in its order. `packed` has its bases, then two words
+    /// of padding.
     pub fn for_each_anchor(&self, packed: &[u64], mut each: impl FnMut(Anchor)) {
         let (mut anchors, words) = (Vec::new(), packed.len() - 1);
         for first in (0..words).step_by(TILE) {

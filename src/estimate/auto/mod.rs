@@ -7,9 +7,9 @@
 //! 2. [`chain`] links the anchors that lie in the same order in both.
 //! 3. [`cover`] and [`stretches`] find the samples that are homologous.
 //! 4. [`counts`] and [`even`] turn the share of matches there into a rate, allowing for repeats.
-//! 5. That rate assumes even mutation. For sparse sketches, [`gaps`], [`overlaps`] and [`columns`] measure how
-//!    far that fails, and [`calibration`] corrects it. Dense sketches are aligned instead, by
-//!    [`dense`].
+//! 5. That rate assumes even mutation. For sparse sketches, [`gaps`], [`overlaps`] and [`columns`]
+//!    measure how far that fails, and [`calibration`] corrects it. Dense sketches are aligned
+//!    instead, by [`dense`].
 //! 6. [`finding`] adds the interval and the flags, or declines to give a value.
 
 mod anchors;

@@ -1,9 +1,10 @@
 //! The matches that a pair of short genomes must have to reach a least ANI and aligned fraction.
 //!
-//! Where a share `a` of a genome aligns at an identity `t`, about `a t^k` of its k-mers match. Changes
-//! that cluster leave more than that. Changes that avoid each other leave fewer, and in real genomes
-//! the worst case is that all fall on the third bases of codons. A pair with far fewer matches than
-//! even that leaves cannot be a hit, whether its value comes from sketches or from an alignment.
+//! Where a share `a` of a genome aligns at an identity `t`, about `a t^k` of its k-mers match.
+//! Changes that cluster leave more than that. Changes that avoid each other leave fewer, and in
+//! real genomes the worst case is that all fall on the third bases of codons. A pair with far fewer
+//! matches than even that leaves cannot be a hit, whether its value comes from sketches or from an
+//! alignment.
 
 use super::constants::LEAST_CORRECTED;
 use crate::Summary;
@@ -13,8 +14,8 @@ use crate::estimate::stats::solve::{highest_mean, intact, is_too_few_of, r_of};
 /// this share of k times larger. At a given identity, theory has it at about a sixth.
 const CLUMPING: f64 = 0.25;
 
-/// A count varies less, the larger the share of k-mers that match. No more than this share is allowed
-/// for, which leaves room for an estimate that reads a little high.
+/// A count varies less, the larger the share of k-mers that match. No more than this share is
+/// allowed for, which leaves room for an estimate that reads a little high.
 const MOST_SHARE: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +38,8 @@ pub(crate) struct Need {
 }
 
 impl Quota {
-    /// For a least `identity` and a least larger `aligned` fraction, both as shares. `None` if those
-    /// ask for no match.
+    /// For a least `identity` and a least larger `aligned` fraction, both as shares. `None` if
+    /// those ask for no match.
     pub fn new(k: usize, identity: f64, aligned: f64) -> Option<Self> {
         let (k, rate) = (k as f64, 1.0 - identity);
         let in_codons = intact((3.0 * rate).min(1.0), k / 3.0);

@@ -72,7 +72,8 @@ pub(crate) fn score_interval(
     accepted(estimate, |q| estimate - q, |q| z * variance(q).sqrt())
 }
 
-/// A count is too low to be believed if its chance is under e to the minus this: once in nine million.
+/// A count is too low to be believed if its chance is under e to the minus this: once in nine
+/// million.
 const SURPRISE: f64 = 16.0;
 
 /// A mean above which a count [is too few](is_too_few).

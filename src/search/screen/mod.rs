@@ -3,9 +3,9 @@
 //! Unrelated bacteria share a few sampled k-mers by chance, and a few dozen through rRNA and core
 //! genes. A shared plasmid gives no more, so a count alone cannot tell them apart. A full probe
 //! therefore looks up every sample of a [`row`], in [`passes`] over the index, and notes for each
-//! stored genome *which* of them it has (the [`ledger`]). The [`rule`] judges from how many they are
-//! and how they lie. Where only close relatives are wanted, a [`sparse`] probe settles most rows
-//! from a few of their samples. No stored sketch is read.
+//! stored genome *which* of them it has (the [`ledger`]). The [`rule`] judges from how many they
+//! are and how they lie. Where only close relatives are wanted, a [`sparse`] probe settles most
+//! rows from a few of their samples. No stored sketch is read.
 //!
 //! The index has only a few hashes of each short genome. So where many of those are to be paired
 //! with each other, a [`catalogue`] takes its place.

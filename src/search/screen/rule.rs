@@ -122,8 +122,8 @@ impl<'a> Rule<'a> {
         Some(self.limits.least_share * kmers)
     }
 
-    /// Whether `auto` may align a genome of so many k-mers with another, at a sampling rate. Its ANI
-    /// can then be far higher than the matches imply.
+    /// Whether `auto` may align a genome of so many k-mers with another, at a sampling rate. Its
+    /// ANI can then be far higher than the matches imply.
     fn may_align(&self, kmers: f64, theta: f64) -> bool {
         self.limits.is_auto && is_short(kmers, theta)
     }

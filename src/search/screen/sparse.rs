@@ -1,9 +1,9 @@
 //! Settles a row from the lowest of its hashes, where only close relatives are wanted.
 //!
-//! Those hashes lie in one small part of the index. They are also a fair draw from a pair's matches,
-//! so a pair that has far fewer of them than a hit would have is ruled out. All others are compared,
-//! unless so many of them are in doubt that a full probe is cheaper. Either way the hits are the
-//! same.
+//! Those hashes lie in one small part of the index. They are also a fair draw from a pair's
+//! matches, so a pair that has far fewer of them than a hit would have is ruled out. All others are
+//! compared, unless so many of them are in doubt that a full probe is cheaper. Either way the hits
+//! are the same.
 
 use std::collections::HashMap;
 

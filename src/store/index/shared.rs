@@ -85,7 +85,8 @@ impl SharedKeys {
         let (mut kept, last) = (0, self.words.len() - 1);
         for group in (0..postings.len()).step_by(64) {
             let group = group..postings.len().min(group + 64);
-            // These loads miss the cache, so they are kept apart from the stores that depend on them.
+            // These loads miss the cache, so they are kept apart from the stores that depend on
+            // them.
             let mut passes = [false; 64];
             for (passes, &posting) in passes.iter_mut().zip(&postings[group.clone()]) {
                 let key = key_of(posting);

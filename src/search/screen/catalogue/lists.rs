@@ -1,8 +1,8 @@
 //! For each hash that is in some signature, the genomes that have it.
 //!
-//! The hashes themselves are not kept. Each signature's set a bit in a sparse table, and the rank of
-//! that bit is the number of its list. Two hashes may so share a list, which can only raise a count.
-//! The genomes are read three times: to set the bits, to size the lists, and to fill them.
+//! The hashes themselves are not kept. Each signature's set a bit in a sparse table, and the rank
+//! of that bit is the number of its list. Two hashes may so share a list, which can only raise a
+//! count. The genomes are read three times: to set the bits, to size the lists, and to fill them.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
@@ -36,8 +36,8 @@ pub(super) struct Lists {
 struct Table(Vec<u64>);
 
 impl Lists {
-    /// The `signature`s of the genomes have about so many `hashes` in all. `None` if the lists would
-    /// not fit in memory.
+    /// The `signature`s of the genomes have about so many `hashes` in all. `None` if the lists
+    /// would not fit in memory.
     pub fn new(
         ids: &[Id],
         signature: &(dyn Fn(Id) -> Scaled + Sync),
@@ -157,7 +157,8 @@ impl Table {
     fn for_each_group(&self, hashes: &[u64], mut each: impl FnMut(&[Found])) {
         let mut found = [Found::default(); GROUP];
         for hashes in hashes.chunks(GROUP) {
-            // These loads miss the cache, so they are kept apart from the stores that depend on them.
+            // These loads miss the cache, so they are kept apart from the stores that depend on
+            // them.
             let mut words = [0; GROUP];
             for (word, &hash) in words.iter_mut().zip(hashes) {
                 *word = self.0[Self::place(self.0.len(), hash).0];

@@ -2,10 +2,10 @@
 //!
 //! The [`Quota`] can rule a pair out from a few hundred k-mers of the genome that is covered more,
 //! which is the shorter one. Those are its *signature*: its hashes up to a threshold of its own. A
-//! fragment has a far higher threshold than a whole phage has, so the index must also know where the
-//! phage has the fragment's hashes. It therefore takes every hash that is in *some* signature, and
-//! lists all genomes that have it. A pair is then counted up to the higher of its two thresholds,
-//! and gets the same count from either side.
+//! fragment has a far higher threshold than a whole phage has, so the index must also know where
+//! the phage has the fragment's hashes. It therefore takes every hash that is in *some* signature,
+//! and lists all genomes that have it. A pair is then counted up to the higher of its two
+//! thresholds, and gets the same count from either side.
 
 mod lists;
 #[cfg(test)]
