@@ -99,7 +99,7 @@ impl Clustering {
     fn hint_at_records(&self) {
         if let ([name], [Facts { records: records @ 2.., .. }]) = (&self.names[..], &self.facts[..])
         {
-            tracing::warn!(
+            tracing::info!(
                 "{name} is one genome of {records} records; to cluster the records, read it with {}",
                 Term::PerRecord
             );

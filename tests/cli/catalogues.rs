@@ -101,8 +101,8 @@ fn the_longest_genome_represents_however_many_contigs_it_has() {
 #[test]
 fn one_file_of_records_gets_a_hint_and_its_representatives_a_pointer() {
     let lab = Lab::with_fixtures();
-    lab.run("cluster virome.fna").says(0, &["warning", "5 records", "--per-record"]);
-    assert!(!lab.run("cluster unknown.fna").stderr.contains("warning"));
+    lab.run("cluster virome.fna").says(0, &["5 records", "--per-record"]);
+    assert!(!lab.run("cluster unknown.fna").stderr.contains("--per-record"));
     lab.run("cluster virome.fna --per-record --representatives r.txt")
         .says(0, &["warning", "--fasta"]);
 }
